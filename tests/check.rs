@@ -119,5 +119,9 @@ fn files_of_format_version_1_still_open() {
     let mut changed = findings["changed_rows"].as_array().unwrap().iter();
     assert!(changed.all(|row| !row.as_str().unwrap().starts_with("power")), "{findings}");
     let merged = sandbox.json("merge tests/stored/v1-shard-2.json tests/stored/v1-shard-1.json");
-    assert_eq!(merged["results"], sandbox.json("run tests/stored/v1.mv")["results"]);
+    let stored: serde_json::Value =
+        serde_json::from_str(&sandbox.read("tests/stored/v1-results.json")).unwrap();
+    for table in ["power", "sources", "sources.curves"] {
+        assert_eq!(merged["results"][table], stored["results"][table], "{table}");
+    }
 }

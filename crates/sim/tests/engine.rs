@@ -2,7 +2,7 @@
 
 mod common;
 
-use microvar_sim::model::CorrelatedNoise;
+use microvar_sim::model::{CorrelatedNoise, Outliers};
 use microvar_sim::{Count, Experiment, Generator, Light, Study};
 use microvar_stats::method::*;
 use microvar_stats::{Curves, VectorPath};
@@ -11,16 +11,26 @@ fn count(experiment: &Experiment, runs: std::ops::Range<u64>) -> Vec<Count> {
     Study::new(experiment).count(runs, VectorPath::best())
 }
 
+/// Large enough for `calibrated` to leave out a star on most nights.
+fn spikes() -> Outliers {
+    Outliers { rate: 0.003, size: 0.15 }
+}
+
 #[test]
 fn counts_are_those_of_runs_replayed_and_tested_alone() {
-    let mut experiment =
-        common::paper(vec![NestedAnova.into(), EnhancedF::default().into(), Bartels.into()]);
+    let mut experiment = common::paper(vec![
+        NestedAnova.into(),
+        EnhancedF::default().into(),
+        Bartels.into(),
+        Calibrated { screen: true }.into(),
+    ]);
+    experiment.scene.faults.push(spikes().into());
     experiment.targets.push(6);
     experiment.counts = Some(vec![1, 3, 9, 20, 21]);
     let (generator, (cells, _)) = (Generator::new(&experiment.scene), experiment.cells());
     let (design, mut expected) = (generator.design(), vec![Count::default(); cells.len()]);
     for run in 5..42 {
-        let mut curves = Curves::new(design.times.clone(), design.groups.clone());
+        let mut curves = Curves::new(design.times.clone(), design.groups.clone()).screened();
         for (source, mags) in design.sources.iter().zip(generator.replay(run)) {
             curves.push(&source.name, &mags, source.errors.clone(), false);
         }
@@ -45,6 +55,7 @@ fn threads_shards_and_vector_paths_change_nothing() {
         NestedAnova.into(),
         EnhancedF::default().into(),
         PointOptimal::default().into(),
+        Calibrated { screen: true }.into(),
     ]));
     let whole = study.count(0..5000, VectorPath::best());
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
@@ -57,6 +68,36 @@ fn threads_shards_and_vector_paths_change_nothing() {
         .zip(study.count(1237..5000, VectorPath::best()))
         .for_each(|(sum, count)| *sum += count);
     assert_eq!(parts, whole);
+}
+
+#[test]
+fn more_runs_allocate_no_more() {
+    let mut experiment = common::paper(vec![
+        NestedAnova.into(),
+        Anova.into(),
+        EnhancedF::default().into(),
+        PowerEnhancedF.into(),
+        FTest::default().into(),
+        CTest::new(Comparison::default()).into(),
+        FEta { eta: None }.into(),
+        ChiSquare.into(),
+        Bartels.into(),
+        RunsTest.into(),
+        PointOptimal::default().into(),
+        Calibrated { screen: true }.into(),
+    ]);
+    let red = CorrelatedNoise { ratio: 1.0, sigma: 0.0, tau: 1800.0 };
+    experiment.scene.faults = vec![spikes().into(), red.into()];
+    let study = Study::new(&experiment);
+    // Allocations are counted on one thread, so the work must stay on it.
+    let allocations = |runs: u64| {
+        let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+        let count = || drop(study.count(0..runs, VectorPath::best()));
+        one_thread.install(|| allocation_counter::measure(count)).count_total
+    };
+    let few = allocations(64);
+    assert!(few > 0, "the buffers are seen");
+    assert_eq!(allocations(6400), few);
 }
 
 #[test]

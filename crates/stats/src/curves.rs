@@ -46,6 +46,12 @@ impl Curves {
         chosen
     }
 
+    /// The same night, on which a test may leave out the stars that vary, as in a simulation.
+    pub fn screened(mut self) -> Self {
+        self.design.may_screen = true;
+        self
+    }
+
     /// The times, groups and sources.
     pub fn design(&self) -> &Design {
         &self.design

@@ -92,8 +92,8 @@ pub(crate) struct TargetCurve<'a, T> {
     pub(crate) mags: &'a [T],
     pub(crate) reference: &'a [T],
     pub(crate) buffer: &'a mut [T],
+    pub(crate) keys: &'a mut [T],
     pub(crate) sorted: &'a mut Vec<(f64, usize)>,
-    pub(crate) scalars: &'a mut Vec<f64>,
 }
 
 /// Computes a statistic of the targets' differential curves alone, once for each reference.
@@ -114,11 +114,10 @@ pub(crate) fn each_curve<T: Real, P: AsRef<Layout>>(
         }
         let reference = reference(nights, plan.as_ref(), &mut work.reference);
         for (target, &source) in targets.iter().enumerate() {
-            let (mags, sorted, scalars) =
-                (nights.curve(source), &mut work.sorted, &mut work.scalars);
+            let (mags, keys, sorted) = (nights.curve(source), &mut work.total, &mut work.sorted);
             out[start + target] = statistic(
                 plan,
-                TargetCurve { target, mags, reference, buffer: &mut work.curve, sorted, scalars },
+                TargetCurve { target, mags, reference, buffer: &mut work.curve, keys, sorted },
             );
         }
     }

@@ -11,14 +11,18 @@ pub const LANES: usize = 16;
 pub struct Lanes(pub [f64; LANES]);
 
 impl Lanes {
-    /// Bit i is set where `test` holds for lane i.
+    /// The least and the greatest of the lanes that are not NaN.
     #[inline(always)]
-    pub(crate) fn mask(&self, test: impl Fn(f64) -> bool) -> u32 {
-        let mut mask = 0;
-        for lane in 0..LANES {
-            mask |= u32::from(test(self.0[lane])) << lane;
+    pub(crate) fn extremes(self) -> (f64, f64) {
+        let mut least = Self::splat(f64::INFINITY).at_most(self).0;
+        let mut most = Self::splat(f64::NEG_INFINITY).at_least(self).0;
+        for half in [8, 4, 2, 1] {
+            for lane in 0..half {
+                least[lane] = least[lane].at_most(least[lane + half]);
+                most[lane] = most[lane].at_least(most[lane + half]);
+            }
         }
-        mask
+        (least[0], most[0])
     }
 }
 
@@ -62,6 +66,7 @@ impl AddAssign for Lanes {
 impl Real for Lanes {
     const WIDTH: usize = LANES;
     const ZERO: Self = Self([0.0; LANES]);
+    const NAN: Self = Self([f64::NAN; LANES]);
 
     #[inline(always)]
     fn splat(value: f64) -> Self {

@@ -15,6 +15,7 @@ mod lanes;
 pub mod measure;
 pub mod method;
 mod noise;
+mod order;
 mod ranks;
 mod real;
 mod reason;

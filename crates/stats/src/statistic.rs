@@ -2,7 +2,9 @@ use std::fmt::Debug;
 
 use crate::differential::Spread;
 use crate::distribution::Null;
-use crate::{Curves, Design, Real, Reason};
+use crate::field::Calibration;
+use crate::test::{BatchMember, Planned};
+use crate::{Alpha, Curves, Design, Real, Reason, VectorPath};
 
 /// The data that a test cannot do without.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +47,7 @@ pub(crate) struct Nights<'a, T> {
     /// Source by source.
     pub(crate) mags: &'a [T],
     pub(crate) flat_variance: f64,
+    pub(crate) path: VectorPath,
 }
 
 impl<'a, T> Nights<'a, T> {
@@ -58,12 +61,12 @@ impl<'a, T> Nights<'a, T> {
 impl<'a> Nights<'a, f64> {
     pub(crate) fn observed(curves: &'a Curves) -> Self {
         let design = curves.design();
-        Self { design, mags: curves.all_mags(), flat_variance: design.flat_variance() }
+        let (flat_variance, path) = (design.flat_variance(), VectorPath::portable());
+        Self { design, mags: curves.all_mags(), flat_variance, path }
     }
 }
 
 /// Buffers that tests reuse from batch to batch, so that the simulation loop does not allocate.
-#[derive(Debug)]
 pub struct Workspace<T> {
     /// Three buffers of one value for each frame.
     pub(crate) reference: Vec<T>,
@@ -74,8 +77,8 @@ pub struct Workspace<T> {
     pub(crate) offsets: Vec<T>,
     /// One night's magnitudes with their frames, for sorting.
     pub(crate) sorted: Vec<(f64, usize)>,
-    /// One night's values, for tests that take the lanes one at a time.
-    pub(crate) scalars: Vec<f64>,
+    /// Made when a test first needs it.
+    pub(crate) calibration: Option<Calibration<T>>,
 }
 
 impl<T: Real> Workspace<T> {
@@ -88,8 +91,8 @@ impl<T: Real> Workspace<T> {
             curve: frames,
             spreads: vec![Spread::ZERO; sources],
             offsets: vec![T::ZERO; sources],
-            sorted: Vec::new(),
-            scalars: Vec::new(),
+            sorted: Vec::with_capacity(design.frames()),
+            calibration: None,
         }
     }
 }
@@ -118,6 +121,16 @@ pub(crate) trait Statistic: Clone + Debug + Send + Sync + 'static {
         work: &mut Workspace<T>,
         out: &mut [T],
     );
+
+    /// What decides on batches of nights: by default, each statistic's critical values.
+    fn for_batches(
+        &self,
+        design: &Design,
+        plans: Vec<Self::Plan>,
+        alphas: &[Alpha],
+    ) -> Box<dyn BatchMember> {
+        Box::new(Planned::new(self, design, plans, alphas))
+    }
 
     /// What users must know of this test on any data.
     fn warning(&self, _frames: usize) -> Option<String> {

@@ -225,21 +225,11 @@ impl<S: Statistic> Member for S {
         alphas: &[Alpha],
     ) -> Result<Box<dyn BatchMember>, Reason> {
         let plans = counts.iter().map(|&stars| plan(self, design, stars));
-        let plans: Vec<_> = plans.collect::<Result<_, _>>()?;
-        let mut thresholds = Vec::new();
-        for plan in &plans {
-            for target in 0..design.targets.len() {
-                let null = self.null(design, plan, target);
-                let sign = if null.is_left_tailed() { -1.0 } else { 1.0 };
-                thresholds.extend(alphas.iter().map(|&alpha| (sign, sign * null.critical(alpha))));
-            }
-        }
-        let (alphas, flat_variance) = (alphas.len(), design.flat_variance());
-        Ok(Box::new(Planned { test: self.clone(), plans, thresholds, alphas, flat_variance }))
+        Ok(self.for_batches(design, plans.collect::<Result<_, _>>()?, alphas))
     }
 }
 
-trait BatchMember: Send + Sync {
+pub(crate) trait BatchMember: Send + Sync {
     fn decide(
         &self,
         path: VectorPath,
@@ -250,13 +240,28 @@ trait BatchMember: Send + Sync {
     );
 }
 
-struct Planned<S: Statistic> {
+pub(crate) struct Planned<S: Statistic> {
     test: S,
     plans: Vec<S::Plan>,
     /// For each decision, the sign that makes the test right-tailed and the signed critical value.
     thresholds: Vec<(f64, f64)>,
     alphas: usize,
     flat_variance: f64,
+}
+
+impl<S: Statistic> Planned<S> {
+    pub(crate) fn new(test: &S, design: &Design, plans: Vec<S::Plan>, alphas: &[Alpha]) -> Self {
+        let mut thresholds = Vec::new();
+        for plan in &plans {
+            for target in 0..design.targets.len() {
+                let null = test.null(design, plan, target);
+                let sign = if null.is_left_tailed() { -1.0 } else { 1.0 };
+                thresholds.extend(alphas.iter().map(|&alpha| (sign, sign * null.critical(alpha))));
+            }
+        }
+        let (alphas, flat_variance) = (alphas.len(), design.flat_variance());
+        Self { test: test.clone(), plans, thresholds, alphas, flat_variance }
+    }
 }
 
 impl<S: Statistic> BatchMember for Planned<S> {
@@ -268,7 +273,7 @@ impl<S: Statistic> BatchMember for Planned<S> {
         statistics: &mut [Lanes],
         decisions: &mut [Decision],
     ) {
-        let nights = Nights { design, mags, flat_variance: self.flat_variance };
+        let nights = Nights { design, mags, flat_variance: self.flat_variance, path };
         path.run(
             #[inline(always)]
             || {

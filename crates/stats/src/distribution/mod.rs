@@ -8,7 +8,9 @@ mod null;
 mod quadratic_ratio;
 mod root;
 mod special;
+mod student_limits;
 
 pub use null::{Dof, Null};
 pub use quadratic_ratio::QuadraticRatio;
 pub(crate) use special::{digamma, normal_deviate, trigamma};
+pub(crate) use student_limits::StudentLimits;

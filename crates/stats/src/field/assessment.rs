@@ -1,6 +1,7 @@
-use super::binned::{Binned, bins, ensemble_weights};
-use super::excess::{Excess, Peers, Standing};
-use super::screen::screen;
+use super::binned::Calibration;
+use super::binning::Binning;
+use super::screen::Measured;
+use super::star_mean::ensemble_weights;
 use crate::measure::mean;
 use crate::method::{Anova, Calibrated};
 use crate::statistic::Nights;
@@ -10,8 +11,7 @@ use crate::{Alpha, Curves, Outcome, Reason, Test};
 pub struct Assessment {
     curves: Curves,
     kept: Vec<usize>,
-    excesses: Vec<Excess>,
-    peers: Peers,
+    field: Measured,
     weights: Vec<f64>,
     /// For each frame, the kept stars' weighted sum and their plain sum.
     sums: Vec<(f64, f64)>,
@@ -37,26 +37,19 @@ impl Assessment {
         let stars = &design.stars;
         Test::from(Calibrated { screen: false }).check(design, stars.len())?;
         curves.check_finite(stars.len())?;
-        let binned = |curves: &Curves| {
-            let stars = curves.design().stars.len();
-            Binned::new(
-                &Nights::observed(curves),
-                0,
-                &bins(design),
-                stars,
-                curves.design().has_errors(stars),
-            )
+        let measured = |curves: &Curves, screening: bool| {
+            let (nights, design) = (Nights::observed(curves), curves.design());
+            let mut binning = Binning::new(design, design.stars.len());
+            binning.sources = (0..design.sources.len()).collect();
+            let mut calibration = Calibration::new(nights.path, design, &binning);
+            calibration.measure(&nights, (&binning, None), screening);
+            calibration
         };
-        let kept = if screening {
-            let whole = binned(curves);
-            screen(stars, |stars| whole.excesses(stars)).0
-        } else {
-            stars.clone()
-        };
+        let kept =
+            if screening { measured(curves, true).screen.field.kept(stars) } else { stars.clone() };
         let curves = curves.choose(curves.target(), &kept);
-        let binned = binned(&curves);
-        let (excesses, weights) =
-            (binned.excesses(&kept), ensemble_weights(&binned.variances, &kept));
+        let calibration = measured(&curves, false);
+        let weights = ensemble_weights(calibration.variances(), &kept);
         let mut sums = vec![(0.0, 0.0); design.frames()];
         for &star in &kept {
             for ((weighted, plain), mag) in sums.iter_mut().zip(curves.mags(star)) {
@@ -64,17 +57,12 @@ impl Assessment {
                 *plain += mag;
             }
         }
-        let peers = Peers::new(&kept, &excesses);
-        Ok(Self { curves, kept, excesses, peers, weights, sums })
+        Ok(Self { curves, kept, field: calibration.screen.field, weights, sums })
     }
 
     /// The stars that passed the screening, in their order.
     pub fn kept(&self) -> &[usize] {
         &self.kept
-    }
-
-    fn standing(&self, source: usize) -> Option<Standing> {
-        self.peers.standing(source, self.excesses[source])
     }
 
     /// A source's curve against the weighted mean of the other kept stars, centred on zero.
@@ -96,12 +84,12 @@ impl Assessment {
             mags.map(|(mag, sum)| mag - (sum.1 - own * mag) / (count - own)).collect();
         let mut alone = Curves::new(design.times.clone(), design.groups.clone());
         alone.push(&design.sources[source].name, &curve, None, false);
-        let standing = self.standing(source);
+        let standing = self.field.standing(source);
         StarCheck {
             kept,
-            ln_p: standing.map(|standing| standing.ln_p()),
+            ln_p: standing.ln_p(),
             anova: Test::from(Anova).run(&alone, 0).ok(),
-            scatter_ratio: standing.map(|standing| standing.scatter_ratio()),
+            scatter_ratio: standing.scatter_ratio(),
         }
     }
 
@@ -111,8 +99,8 @@ impl Assessment {
         // A signal whose sum of squares is A² adds A² ± 2 A σ to that of the noise.
         const MARGIN: f64 = 1.645;
         let design = self.curves.design();
-        let (typical, critical) = self.standing(self.curves.target())?.variances(alpha);
-        let dof = (bins(design).count() - 1) as f64;
+        let (typical, critical) = self.field.standing(self.curves.target()).variances(alpha)?;
+        let dof = (Binning::new(design, 0).bins.count() - 1) as f64;
         let margin = MARGIN * typical.sqrt();
         let signal = margin + (margin * margin + dof * (critical - typical).max(0.0)).sqrt();
         Some(signal * (8.0 / design.frames() as f64).sqrt())

@@ -1,178 +1,255 @@
-use super::excess::{Excess, Sampling};
-use super::noise_curve::noise_variances;
-use super::star_mean::StarMean;
-use crate::measure::median;
+use super::binning::{Bars, Binning};
+use super::excess::Excess;
+use super::noise_curve::NoiseCurve;
+use super::scatter::Scatter;
+use super::screen::{Measured, Screen};
+use super::star_mean::leave_out;
 use crate::statistic::Nights;
-use crate::{Design, Groups, Real};
+use crate::{Design, Real, VectorPath, order};
 
-/// Runs of five frames, or shorter ones if that would give fewer than four.
-pub(super) fn runs(frames: usize) -> Groups {
-    Groups::runs(frames, (frames / 4).clamp(1, 5))
+/// Complete nights, each source measured against the stars. Its buffers serve batch after batch.
+pub(crate) struct Calibration<T = f64> {
+    binned: Binned<T>,
+    pub(super) screen: Screen<T>,
 }
 
-/// The bins whose means are compared: the night's own groups if they are near five frames long.
-pub(crate) fn bins(design: &Design) -> Groups {
-    let groups = &design.groups;
-    let suitable = groups.count() >= 4
-        && design.frames() >= 3 * groups.count()
-        && groups.ranges().iter().all(|group| group.len() <= 10);
-    if suitable { groups.clone() } else { runs(design.frames()) }
-}
-
-/// What is added to each star's variance before it is weighed: the median one. It keeps one bright
-/// star, whose faults would reach every curve, from carrying the mean.
-pub(super) fn softening(variances: &[f64], stars: &[usize]) -> f64 {
-    median(&mut stars.iter().map(|&star| variances[star]).collect::<Vec<_>>())
-}
-
-/// Each source's weight in the mean of `stars`.
-pub(super) fn ensemble_weights(variances: &[f64], stars: &[usize]) -> Vec<f64> {
-    let (softening, mut weights) = (softening(variances, stars), vec![0.0; variances.len()]);
-    for &star in stars {
-        weights[star] = 1.0 / (variances[star] + softening);
-    }
-    weights
-}
-
-/// Sums for the chi-square of values about their weighted mean.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Scatter {
-    pub(super) weight: f64,
-    sum: f64,
-    squares: f64,
-}
-
-impl Scatter {
-    pub(super) fn add(&mut self, value: f64, weight: f64) {
-        self.weight += weight;
-        self.sum += weight * value;
-        self.squares += weight * value * value;
+impl<T: Real> Calibration<T> {
+    pub(crate) fn new(path: VectorPath, design: &Design, binning: &Binning) -> Self {
+        let (sources, frames, bins) = (design.sources.len(), design.frames(), binning.bins.count());
+        let zeros = |count: usize| vec![T::ZERO; count];
+        let binned = Binned {
+            means: zeros(sources * bins),
+            noise: Vec::new(),
+            variances: zeros(sources),
+            curve: NoiseCurve::with_room(path, sources, frames),
+            zero_points: zeros(frames),
+            levels: zeros(sources),
+            weights: Vec::new(),
+            sums: zeros(bins),
+            totals: Vec::new(),
+            ratios: vec![(T::ZERO, T::ZERO); sources],
+            buffer: Vec::with_capacity(sources),
+        };
+        Self { binned, screen: Screen::with_room(path, sources) }
     }
 
-    pub(super) fn mean(self) -> f64 {
-        self.sum / self.weight
-    }
-
-    pub(super) fn chi_square(self) -> f64 {
-        self.squares - self.sum * self.mean()
-    }
-
-    /// The excess of the means of `bins` bins of `frames` frames, which were added to this.
-    pub(super) fn excess(
-        self,
-        (bins, frames): (usize, usize),
-        flat: f64,
-        sampling: Sampling,
-    ) -> Excess {
-        let expected = frames as f64 / self.weight;
-        let measured = self.chi_square() / (bins - 1) as f64 * expected;
-        Excess::new(measured.nan_unless_above(flat), expected, sampling)
-    }
-}
-
-/// One complete night, reduced to each source's centred bin means.
-pub(crate) struct Binned {
-    bins: Groups,
-    /// Each mean and its noise variance, source by source.
-    means: Vec<(f64, f64)>,
-    /// Each source's typical noise variance in one frame: the harmonic mean.
-    pub(super) variances: Vec<f64>,
-    /// Whether no error bar changes, so that nothing here depends on which stars are in use.
-    pub(crate) steady: bool,
-    sampling: Sampling,
-    flat_variance: f64,
-}
-
-impl Binned {
-    /// One lane of `nights`, with the first `stars` stars. Each frame weighs by its error bar, so
-    /// that a bad one does no harm. Without error bars, the noise is judged from the stars.
-    pub(crate) fn new<T: Real>(
+    /// Measures the sources of `binning`, after screening its stars if asked to. `previous` is the
+    /// binning of the last call, if that had the same nights and fewer stars.
+    #[inline(never)]
+    pub(crate) fn measure(
+        &mut self,
         nights: &Nights<T>,
-        lane: usize,
-        bins: &Groups,
-        stars: usize,
-        errors: bool,
-    ) -> Self {
-        let design = nights.design;
-        let (sources, frames, stars) = (&design.sources, design.frames(), &design.stars[..stars]);
-        let mag = |source, frame: usize| nights.curve(source)[frame].lane(lane);
-        let steady = errors
-            && sources
-                .iter()
-                .all(|source| source.errors.as_ref().is_some_and(|bars| bars.is_steady()));
-        let judged = (!errors).then(|| {
-            noise_variances(
-                &sources.iter().map(|source| source.mag).collect::<Vec<_>>(),
-                stars,
-                frames,
-                mag,
-            )
+        (binning, previous): (&Binning, Option<&Binning>),
+        screening: bool,
+    ) -> &Measured<T> {
+        let shared =
+            previous.filter(|last| last.bars == binning.bars && last.bars != Bars::Changing);
+        nights.path.run_for::<T, _>(
+            #[inline(always)]
+            || self.binned.fill(nights, binning, shared.map_or(0, |last| last.sources.len())),
+        );
+        self.screen.run(&binning.stars, screening, &mut |kept, excesses| {
+            nights.path.run_for::<T, _>(
+                #[inline(always)]
+                || self.binned.excesses(nights, binning, kept, excesses),
+            );
         });
-        let level = |&star: &usize| {
-            (star, (0..frames).map(|frame| mag(star, frame)).sum::<f64>() / frames as f64)
-        };
-        let levels: Vec<_> = stars.iter().filter(|_| errors && !steady).map(level).collect();
-        // Sources weigh their frames differently, so clouds must be taken out before binning.
-        let zero_point = |frame| {
-            median(
-                &mut levels
-                    .iter()
-                    .map(|&(star, level)| mag(star, frame) - level)
-                    .collect::<Vec<_>>(),
-            )
-        };
-        let zero_points: Vec<_> =
-            (0..frames).filter(|_| !levels.is_empty()).map(zero_point).collect();
-        let (mut means, mut variances) =
-            (Vec::with_capacity(sources.len() * bins.count()), Vec::new());
-        for source in 0..sources.len() {
-            let constant = judged.as_ref().map(|judged| judged[source]).or_else(|| {
-                let bars = sources[source].errors.as_ref();
-                bars.is_none_or(|bars| bars.is_steady()).then(|| design.mean_square_error(source))
-            });
-            let mut whole = Scatter::default();
-            for bin in bins.ranges() {
-                let mut own = Scatter::default();
-                for frame in bin.clone() {
-                    let weight = if constant.is_some() {
-                        1.0
-                    } else {
-                        1.0 / design.square_error(source, frame)
-                    };
-                    own.add(mag(source, frame) - zero_points.get(frame).unwrap_or(&0.0), weight);
-                }
-                whole.add(own.mean(), own.weight);
-                means.push((own.mean(), constant.unwrap_or(1.0) / own.weight));
-            }
-            means[source * bins.count()..].iter_mut().for_each(|mean| mean.0 -= whole.mean());
-            variances.push(constant.unwrap_or(frames as f64 / whole.weight));
-        }
-        let (sampling, flat_variance) = (Sampling::new(bins.count() - 1), nights.flat_variance);
-        Self { bins: bins.clone(), means, variances, steady, sampling, flat_variance }
+        &self.screen.field
     }
 
-    /// Every source's excess against the weighted mean of `stars`, itself left out.
-    pub(crate) fn excesses(&self, stars: &[usize]) -> Vec<Excess> {
-        let (count, softening) = (self.bins.count(), softening(&self.variances, stars));
-        let (mut sums, mut weights) =
-            (vec![StarMean::default(); count], vec![0.0; self.means.len()]);
-        for &star in stars {
-            let own = self.means[star * count..].iter().zip(&mut weights[star * count..]);
-            for ((sums, &(_, inverse)), (&(mean, variance), weight)) in
-                sums.iter_mut().zip(self.bins.sizes()).zip(own)
-            {
-                *weight = 1.0 / (variance + softening * inverse);
-                sums.add(mean, variance, *weight);
+    /// Each source's typical noise variance in one frame: the harmonic mean.
+    pub(super) fn variances(&self) -> &[T] {
+        &self.binned.variances
+    }
+}
+
+/// Nights reduced to each source's centred bin means.
+struct Binned<T> {
+    /// Source by source.
+    means: Vec<T>,
+    /// The noise variance of those means: source by source, one for each run of like bins.
+    noise: Vec<T>,
+    variances: Vec<T>,
+    curve: NoiseCurve<T>,
+    zero_points: Vec<T>,
+    /// Each star's mean magnitude.
+    levels: Vec<T>,
+    /// The stars' weights in their mean, laid out as `noise`.
+    weights: Vec<T>,
+    /// Σ w mean for each bin, and Σ w and Σ w² variance for each run of like bins.
+    sums: Vec<T>,
+    totals: Vec<[T; 2]>,
+    ratios: Vec<(T, T)>,
+    buffer: Vec<T>,
+}
+
+impl<T: Real> Binned<T> {
+    /// The means of the first `done` sources are known already.
+    #[inline(always)]
+    fn fill(&mut self, nights: &Nights<T>, binning: &Binning, done: usize) {
+        let (design, runs) = (nights.design, binning.alike.len());
+        self.noise.resize(design.sources.len() * runs, T::ZERO);
+        self.weights.resize(self.noise.len(), T::ZERO);
+        self.totals.resize(runs, [T::ZERO; 2]);
+        match binning.bars {
+            Bars::Steady => {}
+            Bars::Changing => self.find_zero_points(nights, &binning.stars),
+            Bars::Judged => {
+                self.curve
+                    .fit(&binning.stars, |star| (design.sources[star].mag, nights.curve(star)));
             }
         }
-        let excess = |(means, weights): (&[(f64, f64)], &[f64])| {
-            let mut scatter = Scatter::default();
-            for ((&(mean, variance), &weight), sums) in means.iter().zip(weights).zip(&sums) {
-                let (residual, precision) = sums.residual(mean, variance, weight);
-                scatter.add(residual, precision);
+        for &source in &binning.sources[done..] {
+            if binning.bars == Bars::Changing {
+                self.weigh_frames(nights, binning, source);
+            } else {
+                self.average(nights.curve(source), binning, source);
             }
-            scatter.excess((count, self.bins.frames()), self.flat_variance, self.sampling)
+        }
+        let changed = match binning.bars {
+            Bars::Steady => &binning.sources[done..],
+            Bars::Changing => &[],
+            Bars::Judged => &binning.sources[..],
         };
-        self.means.chunks(count).zip(weights.chunks(count)).map(excess).collect()
+        for &source in changed {
+            let variance = match binning.bars {
+                Bars::Judged => self.curve.variance(design.sources[source].mag),
+                _ => T::splat(design.mean_square_error(source)),
+            };
+            self.variances[source] = variance;
+            for (noise, run) in self.noise[source * runs..].iter_mut().zip(&binning.alike) {
+                *noise = variance * binning.bins.sizes()[run.start].1;
+            }
+        }
+    }
+
+    /// Sources weigh their frames differently, so clouds must be taken out before binning.
+    #[inline(always)]
+    fn find_zero_points(&mut self, nights: &Nights<T>, stars: &[usize]) {
+        let frames = nights.design.frames();
+        for &star in stars {
+            let mut sum = T::ZERO;
+            for &mag in nights.curve(star) {
+                sum += mag;
+            }
+            self.levels[star] = sum * (1.0 / frames as f64);
+        }
+        for frame in 0..frames {
+            self.buffer.clear();
+            for &star in stars {
+                self.buffer.push(nights.curve(star)[frame] - self.levels[star]);
+            }
+            self.zero_points[frame] = order::median(nights.path, &mut self.buffer);
+        }
+    }
+
+    #[inline(always)]
+    fn average(&mut self, curve: &[T], binning: &Binning, source: usize) {
+        let (bins, mut whole) = (&binning.bins, T::ZERO);
+        let means = &mut self.means[source * bins.count()..][..bins.count()];
+        for ((mean, bin), size) in means.iter_mut().zip(bins.ranges()).zip(bins.sizes()) {
+            let mut sum = T::ZERO;
+            for &mag in &curve[bin.clone()] {
+                sum += mag - curve[0];
+            }
+            (*mean, whole) = (sum * size.1, whole + sum);
+        }
+        centre(means, whole * (1.0 / curve.len() as f64));
+    }
+
+    #[inline(always)]
+    fn weigh_frames(&mut self, nights: &Nights<T>, binning: &Binning, source: usize) {
+        let (design, bins, curve) = (nights.design, &binning.bins, nights.curve(source));
+        // Steady error bars may be 0, as a pivot's are, and so cannot be weights.
+        let bars = design.sources[source].errors.as_ref().filter(|bars| !bars.is_steady());
+        let unit = if bars.is_some() { 1.0 } else { design.mean_square_error(source) };
+        let means = &mut self.means[source * bins.count()..][..bins.count()];
+        let noise = &mut self.noise[source * bins.count()..];
+        let (mut whole, mut whole_weight) = (T::ZERO, 0.0);
+        for ((mean, noise), bin) in means.iter_mut().zip(noise).zip(bins.ranges()) {
+            let (mut sum, mut total) = (T::ZERO, 0.0);
+            for frame in bin.clone() {
+                let weight =
+                    bars.map_or(1.0, |bars| 1.0 / (bars.each()[frame] * bars.each()[frame]));
+                total += weight;
+                sum += (curve[frame] - curve[0] - self.zero_points[frame]) * weight;
+            }
+            (*mean, *noise) = (sum * (1.0 / total), T::splat(unit * (1.0 / total)));
+            (whole, whole_weight) = (whole + sum, whole_weight + total);
+        }
+        centre(means, whole * (1.0 / whole_weight));
+        self.variances[source] = T::splat(unit * (curve.len() as f64 / whole_weight));
+    }
+
+    /// Weighs the kept stars as [`softening`](super::star_mean::softening) describes, and sums them.
+    #[inline(always)]
+    fn add_stars(&mut self, path: VectorPath, binning: &Binning, kept: &[T]) {
+        let (bins, runs) = (binning.bins.count(), binning.alike.len());
+        self.buffer.clear();
+        for &star in &binning.stars {
+            self.buffer.push(kept[star].choose(self.variances[star], T::NAN));
+        }
+        let softening = order::median(path, &mut self.buffer);
+        self.sums.fill(T::ZERO);
+        self.totals.fill([T::ZERO; 2]);
+        for &star in &binning.stars {
+            let means = &self.means[star * bins..][..bins];
+            for (index, run) in binning.alike.iter().enumerate() {
+                let (variance, [total, noise]) =
+                    (self.noise[star * runs + index], self.totals[index]);
+                let weight =
+                    kept[star] / (variance + softening * binning.bins.sizes()[run.start].1);
+                let weight = kept[star].choose(weight, T::ZERO);
+                self.weights[star * runs + index] = weight;
+                self.totals[index] = [total + weight, noise + weight * weight * variance];
+                for (sum, &mean) in self.sums[run.clone()].iter_mut().zip(&means[run.clone()]) {
+                    *sum += weight * mean;
+                }
+            }
+        }
+    }
+
+    /// Each source's excess against the weighted mean of the kept stars, itself left out.
+    #[inline(always)]
+    fn excesses(
+        &mut self,
+        nights: &Nights<T>,
+        binning: &Binning,
+        kept: &[T],
+        out: &mut [Excess<T>],
+    ) {
+        self.add_stars(nights.path, binning, kept);
+        let (bins, runs) = (binning.bins.count(), binning.alike.len());
+        for &source in &binning.sources {
+            let (means, mut scatter) = (&self.means[source * bins..][..bins], Scatter::EMPTY);
+            for (index, (run, &[total, noise])) in
+                binning.alike.iter().zip(&self.totals).enumerate()
+            {
+                let own = kept[source].choose(self.weights[source * runs + index], T::ZERO);
+                let (share, weight) =
+                    leave_out(total, noise, self.noise[source * runs + index], own);
+                let (mut sum, mut squares) = (T::ZERO, T::ZERO);
+                for (&mean, &stars) in means[run.clone()].iter().zip(&self.sums[run.clone()]) {
+                    let distance = mean * total - stars;
+                    sum = sum + distance;
+                    squares += distance * distance;
+                }
+                let scaled = weight * share;
+                scatter.join(weight * run.len() as f64, scaled * sum, scaled * share * squares);
+            }
+            self.ratios[source] = scatter.ratio(bins, binning.bins.frames(), nights.flat_variance);
+        }
+        // In a loop of their own, the logarithms do not wait for the divisions before them.
+        for &source in &binning.sources {
+            out[source] = Excess::new(self.ratios[source], binning.sampling);
+        }
+    }
+}
+
+#[inline(always)]
+fn centre<T: Real>(values: &mut [T], mean: T) {
+    let down = mean * -1.0;
+    for value in values {
+        *value += down;
     }
 }

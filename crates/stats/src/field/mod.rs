@@ -7,10 +7,15 @@
 
 mod assessment;
 mod binned;
+mod binning;
 mod excess;
 mod noise_curve;
 mod patchy;
+mod peers;
+mod scatter;
+mod scores;
 mod screen;
+mod span;
 mod star_mean;
 mod survey;
 mod suspicion;
@@ -18,10 +23,10 @@ mod verdict;
 mod white_noise;
 
 pub use assessment::{Assessment, StarCheck};
-pub(crate) use binned::{Binned, bins};
-pub(crate) use excess::{LEAST_STARS, Peers};
+pub(crate) use binned::Calibration;
+pub(crate) use binning::Binning;
 pub use patchy::Patchy;
-pub(crate) use screen::screen;
+pub(crate) use peers::{LEAST_STARS, MOST_DOF, Standing};
 pub use survey::{SourceTest, Survey};
 pub use suspicion::{carrying_frames, follows, unruly_stars};
 pub use verdict::Verdict;

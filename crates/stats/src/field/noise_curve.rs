@@ -1,61 +1,124 @@
-use super::screen::blocks;
-use crate::measure::{mean, median};
+use super::span::{Span, block, blocks};
+use crate::{Real, VectorPath, order};
 
 /// The slope of ln(variance) on magnitude when the source's own photons dominate: 0.4 ln 10. It is
 /// twice that when the sky does, and 0 when scintillation does.
 const PHOTON_SLOPE: f64 = 0.921;
+/// The change that all stars share from one frame to the next is taken from at most this many.
+const BRIGHTEST: usize = 500;
 
-/// Each source's noise variance, for data without error bars.
+/// Noise variance as a function of magnitude, for data without error bars.
 ///
 /// The stars' frame-to-frame scatter is fitted against magnitude. A source's own scatter is not
-/// used for it, since fast variability would then pass for noise. `mag(source, frame)` is NaN
-/// where there is no measurement.
-pub(super) fn noise_variances(
-    mean_mags: &[f64],
-    stars: &[usize],
-    frames: usize,
-    mag: impl Fn(usize, usize) -> f64,
-) -> Vec<f64> {
-    let step = |star, frame: usize| mag(star, frame + 1) - mag(star, frame);
-    let mut sorted = stars.to_vec();
-    sorted.sort_by(|&a, &b| mean_mags[a].total_cmp(&mean_mags[b]));
-    let common = |frame| {
-        let steps = sorted.iter().map(|&star| step(star, frame)).filter(|step| step.is_finite());
-        median(&mut steps.take(500).collect::<Vec<_>>())
-    };
-    let common: Vec<_> = (0..frames - 1).map(common).collect();
-    let point = |&star: &usize| {
-        let own = common.iter().enumerate().map(|(frame, common)| step(star, frame) - common);
-        let squares: Vec<_> = own.filter(|step| step.is_finite()).map(|step| step * step).collect();
-        (mean_mags[star], libm::log(mean(&squares) / 2.0))
-    };
-    let points: Vec<_> = sorted.iter().map(point).filter(|point| point.1.is_finite()).collect();
-    let lines: Vec<_> = blocks(&points).map(Line::through).collect();
-    let variance = |&mag: &f64| {
-        let block = lines.partition_point(|line| line.faintest < mag);
-        lines
-            .get(block)
-            .or(lines.last())
-            .map_or(1.0, |line| libm::exp(line.intercept + line.slope * mag))
-    };
-    mean_mags.iter().map(variance).collect()
+/// used for it, since fast variability would then pass for noise.
+pub(super) struct NoiseCurve<T = f64> {
+    path: VectorPath,
+    /// The change that the stars share, from each frame to the next.
+    common: Vec<T>,
+    /// Each star's place, magnitude and ln(variance). Those that have none are last.
+    points: Vec<[T; 3]>,
+    lines: Vec<Line<T>>,
+    buffer: Vec<T>,
 }
 
-struct Line {
-    faintest: f64,
-    intercept: f64,
-    slope: f64,
+/// The curve through one block of stars.
+struct Line<T> {
+    faintest: T,
+    intercept: T,
+    slope: T,
 }
 
-impl Line {
-    fn through(points: &[(f64, f64)]) -> Self {
+impl<T: Real> NoiseCurve<T> {
+    pub(super) fn with_room(path: VectorPath, stars: usize, frames: usize) -> Self {
+        Self {
+            path,
+            common: Vec::with_capacity(frames),
+            points: Vec::with_capacity(stars),
+            lines: Vec::with_capacity(blocks(stars)),
+            buffer: Vec::with_capacity(stars),
+        }
+    }
+
+    /// `stars` come from the brightest, and `star` gives one's mean magnitude and its curve, with
+    /// NaN where there is no measurement.
+    #[inline(always)]
+    pub(super) fn fit<'a>(&mut self, stars: &[usize], star: impl Fn(usize) -> (f64, &'a [T])) {
+        self.common.clear();
+        for frame in 1..stars.first().map_or(0, |&first| star(first).1.len()) {
+            self.buffer.clear();
+            for (_, curve) in stars.iter().map(|&index| star(index)) {
+                let step = curve[frame] - curve[frame - 1];
+                if step.mask(f64::is_finite) != 0 {
+                    self.buffer.push(step);
+                }
+                if self.buffer.len() == BRIGHTEST {
+                    break;
+                }
+            }
+            self.common.push(order::median(self.path, &mut self.buffer));
+        }
+        self.points.clear();
+        let mut count = T::ZERO;
+        for (place, (mag, curve)) in stars.iter().map(|&index| star(index)).enumerate() {
+            let (mut squares, mut steps) = (T::ZERO, T::ZERO);
+            for (pair, &common) in curve.windows(2).zip(&self.common) {
+                let own = pair[1] - pair[0] - common;
+                steps = steps + own.if_known(T::splat(2.0), T::ZERO);
+                squares += own.if_known(own * own, T::ZERO);
+            }
+            let y = (squares / steps).ln();
+            let place = y.if_known(T::splat(place as f64), T::splat(f64::INFINITY));
+            self.points.push([place, T::splat(mag), y.if_known(y, T::ZERO)]);
+            count = count + y.if_known(T::splat(1.0), T::ZERO);
+        }
+        order::sort_rows(self.path, &mut self.points);
+        self.lines.clear();
+        for index in 0..blocks(stars.len()) {
+            let line = self.line(&Span::by_length(count, |count| block(index, count)), count);
+            self.lines.push(line);
+        }
+    }
+
+    #[inline(always)]
+    fn line(&mut self, span: &Span<T>, count: T) -> Line<T> {
         // Stars that span little in magnitude leave the slope near that of photon noise.
         const PRIOR: f64 = 0.5;
-        let centre = points.iter().map(|point| point.0).sum::<f64>() / points.len() as f64;
-        let xy: f64 = points.iter().map(|(x, y)| (x - centre) * y).sum();
-        let xx: f64 = points.iter().map(|(x, _)| (x - centre) * (x - centre)).sum();
-        let slope = ((xy + PRIOR * PHOTON_SLOPE) / (xx + PRIOR)).clamp(0.0, 2.0 * PHOTON_SLOPE);
-        let intercept = median(&mut points.iter().map(|(x, y)| y - slope * x).collect::<Vec<_>>());
-        Self { faintest: points[points.len() - 1].0, intercept, slope }
+        let [mut sum, mut faintest, mut xy, mut xx] = [T::ZERO; 4];
+        for row in span.all.clone() {
+            faintest = span.choose(row, self.points[row][1], faintest);
+            sum += span.choose(row, self.points[row][1], T::ZERO);
+        }
+        let centre = sum / span.len();
+        for row in span.all.clone() {
+            let x = span.choose(row, self.points[row][1] - centre, T::ZERO);
+            xx = xx + x * x;
+            xy += x * self.points[row][2];
+        }
+        let slope = (xy + T::splat(PRIOR * PHOTON_SLOPE)) / (xx + T::splat(PRIOR));
+        let slope = slope.map(|slope| slope.clamp(0.0, 2.0 * PHOTON_SLOPE));
+        self.buffer.clear();
+        for row in span.all.clone() {
+            let [_, x, y] = self.points[row];
+            self.buffer.push(span.choose(row, y - slope * x, T::NAN));
+        }
+        // A night's last line holds for all fainter sources.
+        let more = span.len() * (count - span.end);
+        let faintest = more.choose(faintest, T::splat(f64::INFINITY));
+        Line { faintest, intercept: order::median(self.path, &mut self.buffer), slope }
+    }
+
+    /// The noise variance at a magnitude, or 1 if no star has any.
+    #[inline(always)]
+    pub(super) fn variance(&self, mag: f64) -> T {
+        let by_lane = |lane: usize| {
+            let line =
+                &self.lines[self.lines.partition_point(|line| line.faintest.lane(lane) < mag)];
+            line.intercept.lane(lane) + line.slope.lane(lane) * mag
+        };
+        let ln = match &self.lines[..] {
+            [line] => line.intercept + line.slope * mag,
+            _ => T::from_fn(by_lane),
+        };
+        ln.if_known(ln.exp(), T::splat(1.0))
     }
 }

@@ -1,15 +1,16 @@
 //! A field whose sources may lack epochs, measured frame by frame. On complete data it gives what
-//! [`Binned`](super::Binned) does, which is the faster form.
+//! [`Calibration`](super::Calibration) does, which is the faster form.
 
 use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::binned::{Scatter, runs, softening};
+use super::binning::runs;
 use super::excess::{Excess, Sampling};
-use super::noise_curve::noise_variances;
-use super::star_mean::StarMean;
-use crate::Groups;
+use super::noise_curve::NoiseCurve;
+use super::scatter::Scatter;
+use super::star_mean::{StarMean, softening};
+use crate::{Groups, VectorPath};
 
 /// The fewest epochs on which a source is tested.
 pub(super) const LEAST_FRAMES: usize = 6;
@@ -77,13 +78,13 @@ impl Binnings {
             .0
             .entry(frames)
             .or_insert_with(|| (runs(frames), Sampling::new(runs(frames).count() - 1)));
-        let mut scatter = Scatter::default();
+        let mut scatter = Scatter::EMPTY;
         for bin in bins.ranges().iter().filter(|_| curve.len() == frames) {
-            let mut own = Scatter::default();
+            let mut own = Scatter::EMPTY;
             curve[bin.clone()].iter().for_each(|point| own.add(point.value, point.weight));
             scatter.add(own.mean(), own.weight);
         }
-        scatter.excess((bins.count(), frames), FLAT, *sampling)
+        Excess::new(scatter.ratio(bins.count(), frames, FLAT), *sampling)
     }
 }
 
@@ -93,7 +94,7 @@ impl<'a> Field<'a> {
         let frames = sources.first().map_or(0, |source| source.mags.len()).max(1);
         let has_errors = sources.iter().all(|source| source.errors.is_some());
         let summary = |source: &Patchy| {
-            let (mut mags, mut precision) = (Scatter::default(), 0.0);
+            let (mut mags, mut precision) = (Scatter::EMPTY, 0.0);
             for (frame, &mag) in source.mags.iter().enumerate().filter(|(_, mag)| mag.is_finite()) {
                 mags.add(mag, 1.0);
                 precision +=
@@ -106,9 +107,11 @@ impl<'a> Field<'a> {
         let stars: Vec<_> =
             (0..sources.len()).filter(|&star| field.epochs[star] >= LEAST_FRAMES).collect();
         if !has_errors {
-            field.variances = noise_variances(&field.levels, &stars, frames, |source, frame| {
-                sources[source].mags[frame]
-            });
+            let (levels, mut by_mag) = (&field.levels, stars.clone());
+            by_mag.sort_by(|&a, &b| levels[a].total_cmp(&levels[b]));
+            let mut curve = NoiseCurve::with_room(VectorPath::portable(), stars.len(), frames);
+            curve.fit(&by_mag, |star| (levels[star], sources[star].mags));
+            field.variances = levels.iter().map(|&level| curve.variance(level)).collect();
         }
         field.settle_levels(&stars);
         (field, stars)
@@ -172,7 +175,7 @@ impl<'a> Field<'a> {
             let zero_points: Vec<_> = sums.iter().map(|mean| mean.value()).collect();
             let mut settled = true;
             for source in 0..self.sources.len() {
-                let mut moved = Scatter::default();
+                let mut moved = Scatter::EMPTY;
                 self.points(source, |frame, distance, _| {
                     moved.add(distance - zero_points[frame], 1.0)
                 });

@@ -1,88 +1,184 @@
-use super::excess::{Excess, LEAST_STARS, NEIGHBOURS, PRIOR_SLOPE, Peers};
-use crate::measure::median;
+use super::excess::Excess;
+use super::peers::{LEAST_STARS, NEIGHBOURS, Peers, Standing};
+use super::scores::Scores;
+use crate::{LANES, Real, VectorPath};
 
 /// A star is left out when its excess is this many robust standard deviations above its peers'.
 /// A lower cut would trim the ordinary stars' tail, and so give false alarms.
 const CUT: f64 = 3.5;
+/// A star is tried if its score or its excess is above this.
+const LIKELY: f64 = 2.0;
 /// Each round measures every source, so their number is bounded to keep the time linear.
 const ROUNDS: usize = 12;
+/// Only this many of the highest scores are tried in a round.
+const TRIALS: usize = 3;
 
-/// Leaves out the stars that vary or misbehave, but never more than half. `measure` gives every
-/// source's excess against the mean of the stars passed to it.
+/// A field measured against some of its stars.
+pub(crate) struct Measured<T = f64> {
+    /// For each source, 1 on the nights on which it is among those stars, and otherwise 0.
+    kept: Vec<T>,
+    excesses: Vec<Excess<T>>,
+    pub(super) peers: Peers<T>,
+}
+
+impl<T: Real> Measured<T> {
+    fn with_room(path: VectorPath, sources: usize) -> Self {
+        let (kept, excesses) = (vec![T::ZERO; sources], vec![Excess::UNKNOWN; sources]);
+        Self { kept, excesses, peers: Peers::with_room(path, sources) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn standing(&self, source: usize) -> Standing<T> {
+        self.peers.standing(source, &self.excesses[source])
+    }
+}
+
+impl Measured {
+    /// Those of `stars` that are kept, in their order.
+    pub(super) fn kept(&self, stars: &[usize]) -> Vec<usize> {
+        stars.iter().copied().filter(|&star| self.kept[star] > 0.0).collect()
+    }
+}
+
+/// Leaves out the stars that vary or misbehave, but never more than half.
 ///
-/// Returns the stars that are kept, in their order, and every source's excess against them.
-pub(crate) fn screen(
-    stars: &[usize],
-    measure: impl Fn(&[usize]) -> Vec<Excess>,
-) -> (Vec<usize>, Vec<Excess>) {
-    let least = LEAST_STARS.max(stars.len().div_ceil(2));
-    let (mut kept, mut excesses) = (stars.to_vec(), measure(stars));
-    for _ in 0..ROUNDS {
-        let mut scores = robust_scores(&Peers::new(&kept, &excesses));
-        scores.sort_by(|a, b| b.1.total_cmp(&a.1));
-        scores.truncate(kept.len().saturating_sub(least));
-        let without = |mut leaving: Vec<usize>| {
-            leaving.sort_unstable();
-            let rest: Vec<_> =
-                kept.iter().copied().filter(|star| leaving.binary_search(star).is_err()).collect();
-            let excesses = measure(&rest);
-            (rest, excesses)
-        };
-        // In a small field a variable star leaks into the mean, and so hides among the others.
-        // The likely ones are therefore taken out on trial.
-        let is_likely = |&&(star, score): &&(usize, f64)| {
-            kept.len() <= NEIGHBOURS && score > 0.0 && (score > 2.0 || excesses[star].value > 2.0)
-        };
-        let trial = |&(star, _): &(usize, f64)| {
-            let stands_out = |all: &[Excess]| {
-                robust_scores(&Peers::new(&kept, all)).iter().any(|s| s.0 == star && s.1 > CUT)
-            };
-            Some(without(vec![star])).filter(|(_, excesses)| stands_out(excesses))
-        };
-        let plain: Vec<_> =
-            scores.iter().filter(|score| score.1 > CUT).map(|score| score.0).collect();
-        let next = if plain.is_empty() {
-            scores.iter().take(3).filter(is_likely).find_map(trial)
-        } else {
-            Some(without(plain))
-        };
-        let Some(next) = next else { break };
-        (kept, excesses) = next;
-    }
-    (kept, excesses)
+/// Each night of a batch loses its own stars. Only the choice of them is made lane by lane, and
+/// only on the nights that have a suspect.
+pub(crate) struct Screen<T = f64> {
+    path: VectorPath,
+    pub(crate) field: Measured<T>,
+    trial: Measured<T>,
+    scores: Scores<T>,
+    /// One night's highest scores, each with its row of the peers.
+    ranking: Vec<(f64, usize)>,
 }
 
-/// Divides items into equal blocks of at least twice [`NEIGHBOURS`], or one if they are fewer.
-pub(super) fn blocks<T>(items: &[T]) -> impl Iterator<Item = &[T]> {
-    let count = (items.len() / (2 * NEIGHBOURS)).max(1).min(items.len());
-    (0..count).map(move |i| &items[i * items.len() / count..(i + 1) * items.len() / count])
+/// The state of one night's screening.
+#[derive(Clone, Copy)]
+struct Night {
+    /// The number of stars that are kept.
+    left: usize,
+    /// The stars that wait for their trial, the likeliest last.
+    suspects: [usize; TRIALS],
+    waiting: usize,
 }
 
-/// Each star's distance above Tukey's resistant line through the stars of like brightness, in
-/// robust standard deviations.
-fn robust_scores(peers: &Peers) -> Vec<(usize, f64)> {
-    let (mut scores, mut buffer) = (Vec::with_capacity(peers.sorted().len()), Vec::new());
-    let mut middle = |stars: &[(usize, Excess)], of: &dyn Fn(&Excess) -> f64| {
-        buffer.clear();
-        buffer.extend(stars.iter().map(|star| of(&star.1)));
-        median(&mut buffer)
-    };
-    for block in blocks(peers.sorted()) {
-        let third = block.len() / 3;
-        let (bright, faint) = (&block[..third], &block[block.len() - third..]);
-        let mut rise = |of: &dyn Fn(&Excess) -> f64| middle(faint, of) - middle(bright, of);
-        let (height, length) =
-            if third < 3 { (0.0, 1.0) } else { (rise(&|e| e.value), rise(&|e| e.level)) };
-        // As in the test itself, a slope that rests on a short base is drawn towards zero. The
-        // difference of two medians has a variance of about π σ² / n.
-        let doubt = std::f64::consts::PI * block[0].1.least_variance() / third.max(1) as f64;
-        let slope = height * length / (length * length + doubt / (PRIOR_SLOPE * PRIOR_SLOPE));
-        let level = |excess: &Excess| excess.value - slope.clamp(-1.0, 1.0) * excess.level;
-        let centre = middle(block, &level);
-        let spread = 1.4826 * middle(block, &|excess| (level(excess) - centre).abs());
-        scores.extend(block.iter().map(|(star, excess)| {
-            (*star, (level(excess) - centre) / spread.max(excess.least_variance().sqrt()))
-        }));
+impl<T: Real> Screen<T> {
+    pub(crate) fn with_room(path: VectorPath, sources: usize) -> Self {
+        let [field, trial] = [(); 2].map(|()| Measured::with_room(path, sources));
+        let (scores, ranking) = (Scores::with_room(path, sources), Vec::with_capacity(sources));
+        Self { path, field, trial, scores, ranking }
     }
-    scores
+
+    /// Measures the field against all `stars`, or with `screening` against those that pass.
+    /// `measure` gives the sources' excesses against the mean of the stars that are marked as kept.
+    pub(crate) fn run(
+        &mut self,
+        stars: &[usize],
+        screening: bool,
+        measure: &mut dyn FnMut(&[T], &mut [Excess<T>]),
+    ) {
+        self.field.kept.fill(T::ZERO);
+        stars.iter().for_each(|&star| self.field.kept[star] = T::splat(1.0));
+        let least = LEAST_STARS.max(stars.len().div_ceil(2));
+        let mut nights = [Night { left: stars.len(), suspects: [0; TRIALS], waiting: 0 }; LANES];
+        let (nights, mut unsettled) = (&mut nights[..T::WIDTH], u32::MAX);
+        for round in 0.. {
+            let Measured { kept, excesses, peers } = &mut self.field;
+            measure(kept, excesses);
+            peers.gather(stars, kept, excesses);
+            if round == ROUNDS || !screening || stars.len() <= least {
+                return;
+            }
+            self.scores.measure(peers);
+            let (suspicious, mut changed) = (unsettled & self.suspicious(), 0);
+            if suspicious == 0 {
+                return;
+            }
+            for (lane, night) in nights.iter_mut().enumerate() {
+                if suspicious & (1 << lane) != 0 && self.accuse(lane, night, least) {
+                    changed |= 1 << lane;
+                }
+            }
+            while nights.iter().any(|night| night.waiting > 0) {
+                changed |= self.try_suspects(stars, nights, measure);
+            }
+            if changed == 0 {
+                return;
+            }
+            unsettled = changed;
+        }
+    }
+
+    /// The nights on which some star may have to go.
+    fn suspicious(&self) -> u32 {
+        self.path.run_for::<T, _>(
+            #[inline(always)]
+            || {
+                let mut suspects = T::ZERO;
+                for (&score, row) in self.scores.of_row.iter().zip(&self.field.peers.rows) {
+                    let likely = score.at_least(row[1]).above(T::splat(LIKELY), score, T::ZERO);
+                    suspects += likely.at_least(T::ZERO);
+                }
+                suspects.is_positive()
+            },
+        )
+    }
+
+    /// Leaves out one night's stars that are plainly above the cut, and says whether there were
+    /// any. Failing that it names suspects: in a small field a variable star leaks into the mean,
+    /// and so hides among the others.
+    fn accuse(&mut self, lane: usize, night: &mut Night, least: usize) -> bool {
+        let Measured { kept, peers, .. } = &mut self.field;
+        let floor = if night.left <= NEIGHBOURS { 0.0 } else { CUT };
+        let scores = self.scores.of_row.iter().map(|score| score.lane(lane)).zip(0..);
+        self.ranking.clear();
+        self.ranking.extend(scores.filter(|&(score, _)| score > floor));
+        self.ranking.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        self.ranking.truncate(night.left - least);
+        let cell = |row: usize, column: usize| peers.rows[row][column].lane(lane);
+        let plain = self.ranking.partition_point(|&(score, _)| score > CUT);
+        for &(_, row) in &self.ranking[..plain] {
+            kept[cell(row, 2) as usize].set_lane(lane, 0.0);
+        }
+        night.left -= plain;
+        for &(score, row) in self.ranking.iter().take(TRIALS).rev() {
+            if plain == 0 && score.max(cell(row, 1)) > LIKELY {
+                night.suspects[night.waiting] = cell(row, 2) as usize;
+                night.waiting += 1;
+            }
+        }
+        plain > 0
+    }
+
+    /// Takes each night's likeliest suspect out of the mean, and leaves it out if it is then above
+    /// the cut. Returns the nights that lost a star.
+    fn try_suspects(
+        &mut self,
+        stars: &[usize],
+        nights: &mut [Night],
+        measure: &mut dyn FnMut(&[T], &mut [Excess<T>]),
+    ) -> u32 {
+        let Measured { kept, excesses, peers } = &mut self.trial;
+        kept.copy_from_slice(&self.field.kept);
+        for (lane, night) in nights.iter().enumerate().filter(|(_, night)| night.waiting > 0) {
+            kept[night.suspects[night.waiting - 1]].set_lane(lane, 0.0);
+        }
+        measure(kept, excesses);
+        peers.gather(stars, &self.field.kept, excesses);
+        self.scores.measure(peers);
+        let mut changed = 0;
+        for (lane, night) in nights.iter_mut().enumerate().filter(|(_, night)| night.waiting > 0) {
+            night.waiting -= 1;
+            let star = night.suspects[night.waiting];
+            let mut scores = peers.rows.iter().zip(&self.scores.of_row);
+            if scores.any(|(row, score)| row[2].lane(lane) == star as f64 && score.lane(lane) > CUT)
+            {
+                self.field.kept[star].set_lane(lane, 0.0);
+                (night.left, night.waiting) = (night.left - 1, 0);
+                changed |= 1 << lane;
+            }
+        }
+        changed
+    }
 }

@@ -1,13 +1,13 @@
 use rayon::prelude::*;
 
-use super::binned::Scatter;
-use super::excess::{Excess, Peers, nearest};
 use super::patchy::{Binnings, Ensemble, FLAT, Field, LEAST_FRAMES, Patchy, Residual};
-use super::screen::screen;
+use super::scatter::Scatter;
+use super::screen::{Measured, Screen};
+use super::span::nearest;
 use crate::differential::Spread;
 use crate::distribution::{Dof, Null};
 use crate::method::ErrorFit;
-use crate::{Outcome, Real};
+use crate::{Outcome, Real, VectorPath};
 
 /// The most stars in the mean reference star, and the number of comparison stars.
 const REFERENCE_STARS: usize = 30;
@@ -37,8 +37,7 @@ pub struct SourceTest {
 pub struct Survey<'a> {
     field: Field<'a>,
     stable: Ensemble,
-    excesses: Vec<Excess>,
-    peers: Peers,
+    measured: Measured,
     /// Each source's spread against the mean reference star, and its degrees of freedom.
     spreads: Vec<(Spread<f64>, usize)>,
     /// The stable stars outside the mean reference star, from the brightest.
@@ -46,7 +45,7 @@ pub struct Survey<'a> {
 }
 
 fn variance_of(curve: &[Residual]) -> f64 {
-    let (first, mut scatter) = (curve.first().map_or(0.0, |point| point.value), Scatter::default());
+    let (first, mut scatter) = (curve.first().map_or(0.0, |point| point.value), Scatter::EMPTY);
     curve.iter().for_each(|point| scatter.add(point.value - first, 1.0));
     scatter.chi_square() / (scatter.weight - 1.0)
 }
@@ -55,8 +54,13 @@ impl<'a> Survey<'a> {
     /// Finds the field's stable stars, and measures every source against them.
     pub fn new(sources: &'a [Patchy<'a>]) -> Self {
         let (field, stars) = Field::new(sources);
-        let (mut kept, excesses) = screen(&stars, |stars| field.excesses(stars));
-        let (stable, peers) = (field.ensemble(&kept, true), Peers::new(&kept, &excesses));
+        let mut screen = Screen::with_room(VectorPath::portable(), sources.len());
+        screen.run(&stars, true, &mut |kept, excesses| {
+            let kept: Vec<_> = stars.iter().copied().filter(|&star| kept[star] > 0.0).collect();
+            excesses.copy_from_slice(&field.excesses(&kept));
+        });
+        let (mut kept, measured) = (screen.field.kept(&stars), screen.field);
+        let stable = field.ensemble(&kept, true);
 
         // Every second bright star joins the reference, which leaves the others for comparison.
         kept.sort_by(|&a, &b| field.levels[a].total_cmp(&field.levels[b]));
@@ -77,7 +81,7 @@ impl<'a> Survey<'a> {
         let spreads: Vec<_> =
             (0..sources.len()).into_par_iter().map_init(Vec::new, spread).collect();
         kept.retain(|&star| !reference.members[star] && spreads[star].0.variance.is_finite());
-        Self { field, stable, excesses, peers, spreads, comparisons: kept }
+        Self { field, stable, measured, spreads, comparisons: kept }
     }
 
     fn residuals(&self, source: usize) -> Vec<Residual> {
@@ -94,16 +98,15 @@ impl<'a> Survey<'a> {
     /// Tests one source.
     pub fn test(&self, source: usize) -> SourceTest {
         let mut curve = self.residuals(source);
-        let (sd, standing) =
-            (variance_of(&curve).sqrt(), self.peers.standing(source, self.excesses[source]));
-        let ln_p = standing.map(|standing| standing.ln_p());
+        let (sd, standing) = (variance_of(&curve).sqrt(), self.measured.standing(source));
+        let ln_p = standing.ln_p();
         let ln_p_trimmed = ln_p.filter(|&ln_p| ln_p < -std::f64::consts::LN_10).and_then(|_| {
             let distance = |point: &Residual| point.value * point.value * point.weight;
             curve.remove(
                 (0..curve.len())
                     .max_by(|&a, &b| distance(&curve[a]).total_cmp(&distance(&curve[b])))?,
             );
-            Some(self.peers.standing(source, Binnings::default().excess(&curve))?.ln_p())
+            self.measured.peers.standing(source, &Binnings::default().excess(&curve)).ln_p()
         });
         SourceTest {
             frames: self.field.epochs[source],
@@ -111,15 +114,15 @@ impl<'a> Survey<'a> {
             sd,
             ln_p,
             ln_p_trimmed,
-            scatter_ratio: standing.map(|standing| standing.scatter_ratio()),
+            scatter_ratio: standing.scatter_ratio(),
             enhanced_f: self.enhanced_f(source),
         }
     }
 
     fn enhanced_f(&self, source: usize) -> Option<Outcome> {
         let levels = &self.field.levels;
-        let near =
-            nearest(&self.comparisons, |&star| levels[star], levels[source], COMPARISON_STARS + 1);
+        let (all, count) = (&self.comparisons, COMPARISON_STARS + 1);
+        let near = &all[nearest(all.len(), |place| levels[all[place]], levels[source], count)];
         let stars = near.iter().filter(|&&star| star != source).map(|&star| &self.spreads[star]);
         let fit = ErrorFit::new(stars.clone().map(|star| &star.0));
         let dof = stars.clone().map(|star| star.1).sum::<usize>() as f64;

@@ -1,6 +1,6 @@
 //! Signs that a detection is not the source's own doing.
 
-use super::binned::Scatter;
+use super::scatter::Scatter;
 use crate::distribution::{Dof, Null};
 use crate::measure::{correlation, median};
 use crate::{Alpha, Curves, Test};
@@ -45,8 +45,7 @@ pub fn unruly_stars(curves: &Curves) -> Vec<(usize, f64)> {
     let sources: Vec<_> =
         design.in_use(count).filter(|_| count <= MOST_STARS && design.frames() >= 10).collect();
     let pair = |a: usize, b: usize| {
-        let (mut scatter, level) =
-            (Scatter::default(), design.sources[a].mag - design.sources[b].mag);
+        let (mut scatter, level) = (Scatter::EMPTY, design.sources[a].mag - design.sources[b].mag);
         for (frame, (first, second)) in curves.mags(a).iter().zip(curves.mags(b)).enumerate() {
             let noise = if errors {
                 design.square_error(a, frame) + design.square_error(b, frame)

@@ -42,12 +42,17 @@ impl Statistic for Bartels {
             work,
             out,
             #[inline(always)]
-            |_, curve| curve.by_ranks(nights.flat_variance, ratio),
+            |_, curve| ratio(curve.ranks(nights.flat_variance)),
         );
     }
 }
 
-fn ratio(ranks: &[f64]) -> f64 {
-    let steps: f64 = ranks.windows(2).map(|pair| (pair[1] - pair[0]) * (pair[1] - pair[0])).sum();
-    steps / ranks.iter().map(|rank| rank * rank).sum::<f64>()
+#[inline(always)]
+fn ratio<T: Real>(ranks: &[T]) -> T {
+    let (mut steps, mut squares) = (T::ZERO, ranks[0] * ranks[0]);
+    for pair in ranks.windows(2) {
+        steps += (pair[1] - pair[0]) * (pair[1] - pair[0]);
+        squares += pair[1] * pair[1];
+    }
+    steps / squares
 }

@@ -1,7 +1,8 @@
-use crate::distribution::Null;
-use crate::field::{Binned, LEAST_STARS, Peers, bins, screen};
+use crate::distribution::{Null, StudentLimits};
+use crate::field::{Binning, Calibration, LEAST_STARS, MOST_DOF, Standing};
 use crate::statistic::{Nights, Statistic};
-use crate::{Design, Groups, Needs, Real, Reason, Workspace};
+use crate::test::BatchMember;
+use crate::{Alpha, Decision, Design, Lanes, Needs, Real, Reason, VectorPath, Workspace};
 
 /// The test of whether the target stands out from the field's own stars; see [`crate::field`].
 ///
@@ -12,55 +13,102 @@ pub struct Calibrated {
     pub screen: bool,
 }
 
-pub(crate) struct Plan {
-    stars: usize,
-    bins: Groups,
-    errors: bool,
+impl Calibrated {
+    /// Calls `each` with the targets' standings, plan by plan and then target by target.
+    #[inline(always)]
+    fn standings<T: Real>(
+        self,
+        nights: &Nights<T>,
+        plans: &[Binning],
+        work: &mut Workspace<T>,
+        mut each: impl FnMut(usize, Standing<T>),
+    ) {
+        let (design, Some(first)) = (nights.design, plans.first()) else { return };
+        let calibration =
+            work.calibration.get_or_insert_with(|| Calibration::new(nights.path, design, first));
+        for (index, plan) in plans.iter().enumerate() {
+            let binnings = (plan, plans[..index].last());
+            let field = calibration.measure(nights, binnings, self.screen && design.may_screen);
+            for (place, &target) in design.targets.iter().enumerate() {
+                each(index * design.targets.len() + place, field.standing(target));
+            }
+        }
+    }
 }
 
 impl Statistic for Calibrated {
-    type Plan = Plan;
+    type Plan = Binning;
 
     fn needs(&self) -> Needs {
         Needs { frames: 6, stars: LEAST_STARS, ..Needs::LEAST }
     }
 
-    fn plan(&self, design: &Design, stars: usize) -> Result<Plan, Reason> {
-        Ok(Plan { stars, bins: bins(design), errors: design.has_errors(stars) })
+    fn plan(&self, design: &Design, stars: usize) -> Result<Binning, Reason> {
+        Ok(Binning::new(design, stars))
     }
 
-    fn null(&self, _: &Design, _: &Plan, _: usize) -> Null {
+    fn null(&self, _: &Design, _: &Binning, _: usize) -> Null {
         Null::NormalAbove
     }
 
-    // Screening sends each night down its own path, so the lanes are taken one at a time.
     fn compute<T: Real>(
         &self,
         nights: &Nights<T>,
-        plans: &[Plan],
-        _: &mut Workspace<T>,
+        plans: &[Binning],
+        work: &mut Workspace<T>,
         out: &mut [T],
     ) {
-        let design = nights.design;
-        for lane in 0..T::WIDTH {
-            let mut shared = None;
-            for (plan, out) in plans.iter().zip(out.chunks_mut(design.targets.len())) {
-                shared.take_if(|binned: &mut Binned| !binned.steady);
-                let binned = shared.get_or_insert_with(|| {
-                    Binned::new(nights, lane, &plan.bins, plan.stars, plan.errors)
-                });
-                let stars = &design.stars[..plan.stars];
-                let (kept, excesses) = if self.screen && design.may_screen {
-                    screen(stars, |stars| binned.excesses(stars))
-                } else {
-                    (stars.to_vec(), binned.excesses(stars))
-                };
-                let peers = Peers::new(&kept, &excesses);
-                for (out, &target) in out.iter_mut().zip(&design.targets) {
-                    let standing = peers.standing(target, excesses[target]);
-                    out.set_lane(lane, standing.map_or(f64::NAN, |standing| standing.deviate()));
-                }
-            }
-        }
+        self.standings(nights, plans, work, |place, standing| out[place] = standing.deviate());
+    }
+
+    fn for_batches(
+        &self,
+        design: &Design,
+        plans: Vec<Binning>,
+        alphas: &[Alpha],
+    ) -> Box<dyn BatchMember> {
+        let limits = alphas.iter().map(|&alpha| StudentLimits::new(alpha, MOST_DOF)).collect();
+        Box::new(ByT { test: *self, plans, limits, flat_variance: design.flat_variance() })
+    }
+}
+
+/// The deviate takes longer than all the rest, so batches are decided by t itself.
+struct ByT {
+    test: Calibrated,
+    plans: Vec<Binning>,
+    limits: Vec<StudentLimits>,
+    flat_variance: f64,
+}
+
+impl BatchMember for ByT {
+    fn decide(
+        &self,
+        path: VectorPath,
+        (design, mags): (&Design, &[Lanes]),
+        work: &mut Workspace<Lanes>,
+        statistics: &mut [Lanes],
+        decisions: &mut [Decision],
+    ) {
+        let nights = Nights { design, mags, flat_variance: self.flat_variance, path };
+        path.run(
+            #[inline(always)]
+            || {
+                self.test.standings(
+                    &nights,
+                    &self.plans,
+                    work,
+                    #[inline(always)]
+                    |place, standing| {
+                        let (t, bracket) = (standing.t(), StudentLimits::bracket(standing.dof));
+                        statistics[place] = t;
+                        let own = &mut decisions[place * self.limits.len()..];
+                        for (decision, limits) in own.iter_mut().zip(&self.limits) {
+                            decision.failed |= t.mask(f64::is_nan);
+                            decision.rejected &= limits.rejected(t, standing.dof, bracket);
+                        }
+                    },
+                );
+            },
+        );
     }
 }

@@ -40,27 +40,36 @@ impl Statistic for RunsTest {
             work,
             out,
             #[inline(always)]
-            |_, curve| curve.by_ranks(nights.flat_variance, deviate),
+            |_, curve| deviate(curve.ranks(nights.flat_variance)),
         );
     }
 }
 
-fn deviate(ranks: &[f64]) -> f64 {
-    // The median's tie is the one that reaches across the middle, if any does.
-    let nearest = |side: f64| {
-        ranks.iter().map(|r| r * side).filter(|&r| r >= 0.0).fold(f64::INFINITY, f64::min)
-    };
-    let below = ranks.iter().filter(|&&rank| rank < 0.0).count();
-    let median = match (2 * below).cmp(&ranks.len()) {
-        std::cmp::Ordering::Less => nearest(1.0),
-        std::cmp::Ordering::Equal => 0.0,
-        std::cmp::Ordering::Greater => -nearest(-1.0),
-    };
-    let (mut sides, mut runs, mut last) = ([0.0; 2], 0.0, None);
-    for above in ranks.iter().filter(|&&rank| rank != median).map(|&rank| rank > median) {
-        sides[usize::from(above)] += 1.0;
-        runs += f64::from(last.replace(above) != Some(above));
+/// The rank of the tie that reaches across the middle, or 0 if none does.
+#[inline(always)]
+fn median<T: Real>(ranks: &[T]) -> T {
+    let (mut under, mut over) = (T::splat(f64::NEG_INFINITY), T::splat(f64::INFINITY));
+    let mut below = T::ZERO;
+    for &rank in ranks {
+        under = rank.choose(under, under.at_least(rank));
+        over = T::ZERO.above(rank, over, over.at_most(rank));
+        below += T::ZERO.above(rank, T::splat(2.0), T::ZERO);
     }
-    let (n, pairs) = (sides[0] + sides[1], 2.0 * sides[0] * sides[1]);
-    (runs - 1.0 - pairs / n) / (pairs * (pairs - n) / (n * n * (n - 1.0))).sqrt()
+    let all = T::splat(ranks.len() as f64);
+    below.above(all, under, all.above(below, over, T::ZERO))
+}
+
+#[inline(always)]
+fn deviate<T: Real>(ranks: &[T]) -> T {
+    let (median, one) = (median(ranks), T::splat(1.0));
+    let [mut above, mut below, mut runs, mut last] = [T::ZERO; 4];
+    for &rank in ranks {
+        let (up, down) = (rank.above(median, one, T::ZERO), median.above(rank, one, T::ZERO));
+        let (side, counted) = (up - down, up + down);
+        (above, below) = (above + up, below + down);
+        runs += (side * last).choose(T::ZERO, counted);
+        last = counted.choose(side, last);
+    }
+    let (n, pairs) = (above + below, above * below * 2.0);
+    (runs - one - pairs / n) / (pairs * (pairs - n) / (n * n * (n - one))).sqrt()
 }
