@@ -108,7 +108,7 @@ impl Job {
     pub fn run(&self, path: VectorPath) -> Result<Output, microvar_photometry::Error> {
         Ok(match self.work() {
             Work::Quick(run) => run(),
-            Work::Scan(scan) => scan.join(vec![scan.part(Shard::WHOLE)?]),
+            Work::Scan(scan) => scan.join(vec![scan.part(Shard::WHOLE, path)?]),
             Work::Simulation(simulation) => {
                 let counts =
                     simulation.points().map(|point| point.study().count(0..point.runs, path));

@@ -77,7 +77,7 @@ impl Quantity {
 
 impl fmt::Display for Quantity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&crate::present::plain(self.value))?;
+        crate::present::plain(self.value).fmt(f)?;
         for (unit, power) in ["mag", "s", "arcmin2"].into_iter().zip(self.dimension.0) {
             match power {
                 0 => {}

@@ -104,7 +104,7 @@ impl fmt::Display for Cell {
             Self::Null => Ok(()),
             Self::Bool(flag) => flag.fmt(f),
             Self::Integer(count) => count.fmt(f),
-            Self::Number(value) => f.write_str(&crate::present::plain(*value)),
+            Self::Number(value) => crate::present::plain(*value).fmt(f),
             Self::Text(text) => f.write_str(text),
         }
     }

@@ -75,13 +75,14 @@ pub(crate) fn markup(text: &str) -> String {
     out
 }
 
-/// `text` for a spreadsheet, which would run it if it began like a formula.
+/// Whether a spreadsheet would run `text`, unless an apostrophe came before it.
+pub(crate) fn is_formula(text: &str) -> bool {
+    text.trim_start().starts_with(['=', '+', '-', '@'])
+}
+
+/// `text` for a spreadsheet.
 pub(crate) fn spreadsheet(text: &str) -> String {
-    if text.trim_start().starts_with(['=', '+', '-', '@']) {
-        format!("'{text}")
-    } else {
-        text.into()
-    }
+    if is_formula(text) { format!("'{text}") } else { text.into() }
 }
 
 #[cfg(test)]

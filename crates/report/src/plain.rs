@@ -1,11 +1,13 @@
 //! The outputs that need no template.
 
+use std::fmt::Write;
+
 use microvar_eval::present::TextTable;
 use microvar_eval::{Cell, Table};
 use rayon::prelude::*;
 use unicode_width::UnicodeWidthStr;
 
-use crate::escape::spreadsheet;
+use crate::escape::is_formula;
 
 /// `text` without the control characters that a terminal would obey. Line ends stay.
 pub fn printable(text: &str) -> String {
@@ -57,28 +59,37 @@ pub fn csv(tables: &[(&str, &Table)]) -> String {
         }
     }
     let several = tables.len() > 1;
-    let first = |name: &str| several.then(|| name.to_owned()).into_iter();
-    let mut text = records([first("result").chain(columns.iter().map(|name| spreadsheet(name)))]);
-    for (name, table) in tables {
-        let places: Vec<_> = columns.iter().map(|column| table.column(column)).collect();
-        let cell = |cell: &Cell| cell.text().map_or_else(|| cell.to_string(), spreadsheet);
-        let record = |row: &[Cell]| -> Vec<_> {
-            let cells = places
-                .iter()
-                .map(|place| place.map_or_else(String::new, |place| cell(&row[place])));
-            first(name).chain(cells).collect()
+    let first = |name: &str| several.then(|| Cell::from(name));
+    let header: Vec<_> = first("result")
+        .into_iter()
+        .chain(columns.iter().map(|name| name.as_str().into()))
+        .collect();
+    let mut text = records([&header]);
+    for &(name, table) in tables {
+        let (name, places) = (first(name), columns.iter().map(|column| table.column(column)));
+        let places: Vec<_> = places.collect();
+        let block = |rows: &[Vec<Cell>]| {
+            records(rows.iter().map(|row| {
+                let cells =
+                    places.iter().map(|place| place.map_or(&Cell::Null, |place| &row[place]));
+                name.iter().chain(cells)
+            }))
         };
-        text.par_extend(
-            table.rows.par_chunks(4096).map(|rows| records(rows.iter().map(|row| record(row)))),
-        );
+        text.par_extend(table.rows.par_chunks(4096).map(block));
     }
     text
 }
 
-fn records(rows: impl IntoIterator<Item = impl IntoIterator<Item = String>>) -> String {
-    let mut writer = csv::Writer::from_writer(Vec::new());
+fn records<'a>(rows: impl IntoIterator<Item = impl IntoIterator<Item = &'a Cell>>) -> String {
+    let (mut writer, mut field) = (csv::Writer::from_writer(Vec::new()), String::new());
     for row in rows {
-        writer.write_record(row).expect("rows of one length, to memory");
+        for cell in row {
+            field.clear();
+            field.extend(cell.text().filter(|text| is_formula(text)).map(|_| '\''));
+            write!(field, "{cell}").expect("to memory");
+            writer.write_field(&field).expect("to memory");
+        }
+        writer.write_record(None::<&str>).expect("rows of one length, to memory");
     }
     String::from_utf8(writer.into_inner().unwrap_or_default()).expect("text stays UTF-8")
 }

@@ -72,9 +72,8 @@ impl Templates {
             let text = match value.kind() {
                 ValueKind::None => "–".into(),
                 ValueKind::Bool => value.is_true().to_string(),
-                ValueKind::Number if !value.is_integer() => {
-                    f64::try_from(value.clone()).map_or_else(|_| value.to_string(), plain)
-                }
+                ValueKind::Number if !value.is_integer() => f64::try_from(value.clone())
+                    .map_or_else(|_| value.to_string(), |number| plain(number).to_string()),
                 _ => value.to_string(),
             };
             Ok(out.write_str(&match state.name().rsplit('.').next() {

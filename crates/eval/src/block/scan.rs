@@ -1,9 +1,10 @@
+use std::cmp::Ordering;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use microvar_photometry::{self as photometry, Field};
-use microvar_stats::field::{Patchy, Survey, Verdict};
-use microvar_stats::{Alpha, measure};
+use microvar_stats::field::{Patchy, SourceTest, Survey, Verdict};
+use microvar_stats::{Alpha, VectorPath, measure};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -131,9 +132,13 @@ impl Scan {
 
     /// Tests one part of the sources: whole files if there are enough of them, and otherwise a
     /// share of each field. [`join`](Self::join) makes the result of the parts.
-    pub fn part(&self, shard: Shard) -> Result<Output, photometry::Error> {
-        let mut part =
-            Part { sources: Table::new(SOURCES), curves: Table::new(CURVES), warnings: Vec::new() };
+    pub fn part(&self, shard: Shard, path: VectorPath) -> Result<Output, photometry::Error> {
+        let mut part = Part {
+            sources: Table::new(SOURCES),
+            curves: Table::new(CURVES),
+            warnings: Vec::new(),
+            path,
+        };
         match &self.data.origin {
             Origin::Replay { fields, .. } => self.test_fields(fields.to_vec(), shard, &mut part),
             Origin::Files(paths, options) => {
@@ -168,6 +173,7 @@ impl Scan {
             }
             part.warnings.extend(field.notes.iter().map(|note| format!("{}: {note}", field.file)));
             self.test_field(&field, shard, part);
+            rayon::spawn(move || drop(field));
         }
     }
 
@@ -177,49 +183,23 @@ impl Scan {
             .iter()
             .map(|source| Patchy { mags: &source.mags, errors: source.errors.as_deref() })
             .collect();
-        let (survey, share) = (Survey::new(&patchy), shard.of(patchy.len() as u64));
-        let place = cells![field.band.as_deref(), field.name.as_deref(), field.file.as_str()];
-        let row = |index: usize| {
-            let test = survey.test(index);
-            let (formal, log10_p) =
-                (test.enhanced_f.as_ref(), test.ln_p.map(|ln_p| ln_p * std::f64::consts::LOG10_E));
-            let [df1, df2] = crate::analysis::dof_cells(formal);
-            let row = cells![
-                field.sources[index].name.as_str(),
-                test.frames,
-                test.ln_p.map(libm::exp),
-                Cell::Null,
-                Cell::Null,
-                log10_p,
-                test.ln_p_trimmed.map(libm::exp),
-                test.scatter_ratio,
-                test.mag,
-                test.sd,
-                formal.map(|f| f.statistic),
-                df1,
-                df2,
-                formal.map(|f| f.p()),
-                place[0].clone(),
-                place[1].clone(),
-                place[2].clone(),
-            ];
-            (row, index)
-        };
-        let real = (share.start as usize..share.end as usize)
-            .into_par_iter()
-            .filter(|&index| !field.sources[index].pivot);
-        let mut rows: Vec<_> = real.map(row).collect();
-        let top = self.top.min(rows.len());
-        if top < rows.len() {
-            rows.select_nth_unstable_by(top, |a, b| rank(&a.0, &b.0));
-        }
-        for (row, index) in &rows[..top] {
-            for (frame, mag) in survey.curve(*index) {
-                let point = cells![row[0].clone(), frame + 1, field.times[frame] / 3600.0, mag];
-                part.curves.push([point, place.clone()].concat());
+        let (survey, share) = (Survey::new(&patchy, part.path), shard.of(patchy.len() as u64));
+        let real =
+            (share.start as usize..share.end as usize).filter(|&index| !field.sources[index].pivot);
+        let tests: Vec<_> = survey.tests(&real.collect::<Vec<_>>()).collect();
+        // Rows that are made in their final order lie in it in memory, and are written faster.
+        let name = |test: &SourceTest| field.sources[test.source].name.as_str();
+        let tests =
+            ranked(tests.iter().collect(), |test| log10_p(test), |a, b| name(a).cmp(name(b)));
+        let place = || cells![field.band.as_deref(), field.name.as_deref(), field.file.as_str()];
+        for test in tests.iter().take(self.top) {
+            for (frame, mag) in survey.curve(test.source) {
+                let point = cells![name(test), frame + 1, field.times[frame] / 3600.0, mag];
+                part.curves.push([point, place()].concat());
             }
         }
-        part.sources.rows.extend(rows.into_iter().map(|(row, _)| row));
+        let rows = tests.par_iter().map_init(place, |place, test| row(name(test), test, place));
+        part.sources.rows.par_extend(rows);
     }
 
     /// Ranks the sources of all parts together, and gives their q values and verdicts.
@@ -232,13 +212,15 @@ impl Scan {
             }
             warnings.extend(part.warnings);
         }
-        sources.rows.par_sort_by(|a, b| rank(a, b));
-        let q =
-            measure::q_values(&sources.iter().map_while(|row| row.number("p")).collect::<Vec<_>>());
-        let [p_at, q_at, verdict_at, formal_at, trimmed_at] =
-            ["p", "q", "verdict", "enhanced_f_p", "trimmed_p"]
+        let [p_at, q_at, verdict_at, formal_at, trimmed_at, log_at] =
+            ["p", "q", "verdict", "enhanced_f_p", "trimmed_p", "log10_p"]
                 .map(|name| sources.column(name).unwrap_or_default());
-        for (index, row) in sources.rows.iter_mut().enumerate() {
+        let by_text =
+            |a: &Vec<Cell>, b: &Vec<Cell>| a.iter().map(Cell::text).cmp(b.iter().map(Cell::text));
+        sources.rows = ranked(sources.rows, |row| row[log_at].number(), by_text);
+        let p: Vec<_> = sources.rows.par_iter().filter_map(|row| row[p_at].number()).collect();
+        let q = measure::q_values(&p);
+        sources.rows.par_iter_mut().enumerate().for_each(|(index, row)| {
             let rejects = |place: usize| row[place].number().is_some_and(|p| p < self.alpha.get());
             // A detection that one epoch carries is only a possible one.
             let lasts = rejects(trimmed_at) || row[trimmed_at] == Cell::Null;
@@ -246,7 +228,7 @@ impl Scan {
             let verdict = Verdict::new(stands_out, rejects(p_at) || rejects(formal_at));
             (row[q_at], row[verdict_at]) =
                 (q.get(index).copied().into(), verdict.to_string().into());
-        }
+        });
         let mut warnings = distinct(warnings);
         if q.len() < sources.rows.len() {
             let count = sources.rows.len() - q.len();
@@ -271,11 +253,46 @@ struct Part {
     sources: Table,
     curves: Table,
     warnings: Vec<String>,
+    path: VectorPath,
 }
 
-/// By log10 p, with the untested last, and then by name and place so that no order is left to chance.
-fn rank(a: &[Cell], b: &[Cell]) -> std::cmp::Ordering {
-    const LOG10_P: usize = 5;
-    let p = |row: &[Cell]| row[LOG10_P].number().unwrap_or(f64::INFINITY);
-    p(a).total_cmp(&p(b)).then_with(|| a.iter().map(Cell::text).cmp(b.iter().map(Cell::text)))
+fn log10_p(test: &SourceTest) -> Option<f64> {
+    test.ln_p.map(|ln_p| ln_p * std::f64::consts::LOG10_E)
+}
+
+/// A row of [`SOURCES`], as yet without q and the verdict.
+fn row(name: &str, test: &SourceTest, place: &[Cell]) -> Vec<Cell> {
+    let formal = test.enhanced_f.as_ref();
+    let [df1, df2] = crate::analysis::dof_cells(formal);
+    cells![
+        name,
+        test.frames,
+        test.ln_p.map(libm::exp),
+        Cell::Null,
+        Cell::Null,
+        log10_p(test),
+        test.ln_p_trimmed.map(libm::exp),
+        test.scatter_ratio,
+        test.mag,
+        test.sd,
+        formal.map(|f| f.statistic),
+        df1,
+        df2,
+        formal.map(|f| f.p()),
+        place[0].clone(),
+        place[1].clone(),
+        place[2].clone(),
+    ]
+}
+
+/// By log10 p, with the untested last, and then by `tie` so that no order is left to chance.
+fn ranked<T: Send>(
+    sources: Vec<T>,
+    log10_p: impl Fn(&T) -> Option<f64> + Sync,
+    tie: impl Fn(&T, &T) -> Ordering + Sync,
+) -> Vec<T> {
+    let key = |source: &T| log10_p(source).filter(|p| p.is_finite()).unwrap_or(f64::INFINITY);
+    let mut keyed: Vec<_> = sources.into_par_iter().map(|source| (key(&source), source)).collect();
+    keyed.par_sort_by(|a, b| a.0.total_cmp(&b.0).then_with(|| tie(&a.1, &b.1)));
+    keyed.into_iter().map(|(_, source)| source).collect()
 }

@@ -163,7 +163,7 @@ impl Type {
         let number = found
             .number()
             .filter(|number| number.is_finite())
-            .map_or("2".into(), crate::present::plain);
+            .map_or("2".into(), |value| crate::present::plain(value).to_string());
         match self {
             Self::Number(Dimension::TIME, ..) => {
                 format!("a time needs its unit, one of s, min, h and d, as in `{number} min`")

@@ -44,12 +44,16 @@ impl Format {
 }
 
 /// The shortest text that reads back as the same number, in ASCII.
-pub fn plain(value: f64) -> String {
-    if value == 0.0 || (1e-5..1e16).contains(&value.abs()) {
-        format!("{value}")
-    } else {
-        format!("{value:e}")
-    }
+pub fn plain(value: f64) -> impl std::fmt::Display {
+    std::fmt::from_fn(move |f| {
+        if value == 0.0 || (1e-5..1e16).contains(&value.abs()) {
+            let mut buffer = zmij::Buffer::new();
+            let text = buffer.format_finite(value);
+            f.write_str(text.strip_suffix(".0").unwrap_or(text))
+        } else {
+            write!(f, "{value:e}")
+        }
+    })
 }
 
 /// A count, with commas from five digits up.

@@ -124,7 +124,7 @@ impl Runner {
                             plan.digests(&job.scanned_files()).map_err(Failure::new)?
                         ))
                     };
-                    Part::Sources(self.cached(job, key, || Ok(scan.part(shard)?))?)
+                    Part::Sources(self.cached(job, key, || Ok(scan.part(shard, self.path)?))?)
                 }
             };
             parts.insert(job.name.clone(), part);

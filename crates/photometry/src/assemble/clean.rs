@@ -14,6 +14,8 @@ const MAG_PER_FRACTION: f64 = 2.5 / LN_10;
 pub(super) const FLAGGED: f64 = f64::NEG_INFINITY;
 /// No real magnitude is this far from 0.
 const IMPOSSIBLE: f64 = 40.0;
+/// The only markers of nines that could be real magnitudes lie here.
+const NINES: std::ops::Range<f64> = 9.8..10.0;
 
 /// What was taken as missing, and why.
 #[derive(Default)]
@@ -66,6 +68,12 @@ pub(super) fn source(
     series: &Series,
     differential: bool,
 ) -> (Source, Tally) {
+    let as_written = series.scale == Scale::Mag
+        && !series.negated
+        && !matches!(series.spread, Some(Spread::Snr(_)));
+    if as_written && is_clean(&mags, errors.as_deref()) {
+        return (Source { name, mags, errors, pivot: false }, Tally::default());
+    }
     let mut tally = Tally {
         flagged: blank(&mut mags, |v| v == FLAGGED),
         limits: blank(&mut mags, |v| v == LIMIT),
@@ -118,6 +126,18 @@ pub(super) fn source(
     (Source { name, mags, errors, pivot: false }, tally)
 }
 
+/// A quick look that passes only curves in which there is nothing to take as missing.
+fn is_clean(mags: &[f64], errors: Option<&[f64]>) -> bool {
+    let is_odd = |size: f64| {
+        (size == 0.0) | (size >= IMPOSSIBLE) | ((size >= NINES.start) & (size < NINES.end))
+    };
+    let is_fine = |(mag, &bar): (&f64, &f64)| {
+        (mag.is_nan() & bar.is_nan()) | (!mag.is_nan() & (bar > 0.0) & (bar < NINES.start))
+    };
+    !mags.iter().fold(false, |any, mag| any | is_odd(mag.abs()))
+        && mags.iter().zip(errors.unwrap_or_default()).fold(true, |all, pair| all & is_fine(pair))
+}
+
 fn blank(values: &mut [f64], is_missing: impl Fn(f64) -> bool) -> usize {
     values.iter_mut().filter(|value| is_missing(**value)).map(|value| *value = f64::NAN).count()
 }
@@ -125,7 +145,7 @@ fn blank(values: &mut [f64], is_missing: impl Fn(f64) -> bool) -> usize {
 /// 99, -999, 99.999, 9.9999 and the like, also after storage in single precision.
 fn is_nines(value: f64) -> bool {
     let size = value.abs();
-    if !(9.8..10.0).contains(&size) && size < 98.0 {
+    if !NINES.contains(&size) && size < 98.0 {
         return false;
     }
     let next_power = [10.0, 100.0, 1e3, 1e4, 1e5, 1e6].into_iter().find(|&power| size < power);

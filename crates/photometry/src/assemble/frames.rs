@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::grid::Grid;
 use crate::limits;
 use crate::median::median;
 use crate::words::count;
@@ -22,9 +23,12 @@ pub(super) struct Points<'a> {
 }
 
 /// Frames in time order.
+#[derive(Default)]
 pub(super) struct Frames {
     pub(super) of_row: Vec<u32>,
     pub(super) times: Vec<f64>,
+    /// Empty unless the table is long.
+    pub(super) grid: Grid,
     pub(super) notes: Vec<String>,
 }
 
@@ -51,7 +55,7 @@ impl Frames {
             of_row.par_iter_mut().for_each(|frame| *frame = rank[*frame as usize]);
             times.sort_by(f64::total_cmp);
         }
-        Self { of_row, times, notes: Vec::new() }
+        Self { of_row, times, ..Self::default() }
     }
 
     /// Frames by `names` (a code for each row, and how many there are), or else by time.
@@ -62,18 +66,21 @@ impl Frames {
         let named = names.and_then(|(codes, count)| Self::by_name(points, codes, count));
         let by_name = named.is_some();
         let mut frames = named.unwrap_or_else(|| Self::by_time(points));
-        frames.check_size(points)?;
-        if frames.has_repeats(points) {
+        frames.make_grid(points)?;
+        if frames.grid.has_repeats {
             frames.separate_repeats(points, by_name)?;
-            frames.check_size(points)?;
+            frames.make_grid(points)?;
         }
         Ok(frames)
     }
 
-    fn check_size(&self, points: Points) -> Result<(), Problem> {
-        let fits = points.star_count.saturating_mul(self.times.len())
-            <= limits::grid_cells(points.stars.len());
-        if fits { Ok(()) } else { Err(Problem::TooSparse(self.times.len())) }
+    fn make_grid(&mut self, points: Points) -> Result<(), Problem> {
+        let cells = points.star_count.saturating_mul(self.times.len());
+        if cells > limits::grid_cells(points.stars.len()) {
+            return Err(Problem::TooSparse(self.times.len()));
+        }
+        self.grid = Grid::new(self, points);
+        Ok(())
     }
 
     /// `None` if the names are not exposures': they recur each night, or name a star's file.
@@ -110,16 +117,7 @@ impl Frames {
                 }
             },
         );
-        Self { of_row, times, notes: Vec::new() }
-    }
-
-    fn has_repeats(&self, points: Points) -> bool {
-        let mut seen = vec![0_u64; (points.star_count * self.times.len()).div_ceil(64)];
-        points.stars.iter().zip(&self.of_row).any(|(&star, &frame)| {
-            let cell = frame as usize * points.star_count + star as usize;
-            let (word, bit) = (&mut seen[cell / 64], 1 << (cell % 64));
-            std::mem::replace(word, *word | bit) & bit != 0
-        })
+        Self { of_row, times, ..Self::default() }
     }
 
     /// Where every source has k rows at one time, they are k frames in file order. A source with
@@ -167,14 +165,17 @@ impl Frames {
 fn distinct(times: &[f64]) -> Vec<f64> {
     // Most repeats are caught by a small table of recent times, so that little is left to sort.
     let mut recent = vec![f64::NAN; 1 << 16];
-    let is_new = |&time: &f64| {
-        let slot = time.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48;
-        std::mem::replace(&mut recent[slot as usize], time) != time
-    };
-    let mut times: Vec<f64> = times.iter().copied().filter(is_new).collect();
-    times.par_sort_unstable_by(f64::total_cmp);
-    times.dedup();
-    times
+    let mut new = Vec::new();
+    for &time in times {
+        let slot = &mut recent[(time.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize];
+        if *slot != time {
+            *slot = time;
+            new.push(time);
+        }
+    }
+    new.par_sort_unstable_by(f64::total_cmp);
+    new.dedup();
+    new
 }
 
 /// Less than half of the time between a source's closest frames, so that those stay apart.

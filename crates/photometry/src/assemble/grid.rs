@@ -1,27 +1,47 @@
 //! Moving values from rows to frames.
 
-use rayon::prelude::*;
+use std::ops::Range;
 
-use super::frames::{Frames, NOWHERE};
+use super::frames::{Frames, NOWHERE, Points};
 
-impl Frames {
-    /// One curve for each source, with NaN where it has no row.
-    pub(super) fn curves(&self, values: &[f64], stars: &[u32], star_count: usize) -> Vec<Vec<f64>> {
-        let mut curves = vec![Vec::new(); star_count];
-        // Each thread passes over all rows and fills its own share of the curves.
-        let share = star_count.div_ceil(rayon::current_num_threads().min(8)).max(1);
-        curves.par_chunks_mut(share).enumerate().for_each(|(index, own)| {
-            own.fill_with(|| vec![f64::NAN; self.times.len()]);
-            for ((&star, &frame), &value) in stars.iter().zip(&self.of_row).zip(values) {
-                let curve = own.get_mut((star as usize).wrapping_sub(index * share));
-                if let Some(cell) = curve.and_then(|curve| curve.get_mut(frame as usize)) {
-                    *cell = value;
-                }
+/// For a long table, the row that each source has in each frame.
+#[derive(Default)]
+pub(super) struct Grid {
+    /// Frame by frame: the row's number from 1, or 0 for none.
+    rows: Vec<u32>,
+    stars: usize,
+    /// Whether some source has more than one row in a frame.
+    pub(super) has_repeats: bool,
+}
+
+impl Grid {
+    pub(super) fn new(frames: &Frames, points: Points) -> Self {
+        let stars = points.star_count;
+        let (mut rows, mut replaced) = (vec![0; stars * frames.times.len()], 0);
+        for (row, (&frame, &star)) in (1..).zip(frames.of_row.iter().zip(points.stars)) {
+            if frame != NOWHERE {
+                replaced |=
+                    std::mem::replace(&mut rows[frame as usize * stars + star as usize], row);
             }
-        });
-        curves
+        }
+        Self { rows, stars, has_repeats: replaced != 0 }
     }
 
+    /// The curves of some sources, with NaN where one has no row. A few hundred at a time stay in
+    /// the processor's cache, whether the rows go by frame or by source.
+    pub(super) fn curves(&self, values: &[f64], sources: Range<usize>) -> Vec<Vec<f64>> {
+        let mut curves = vec![vec![f64::NAN; self.rows.len() / self.stars]; sources.len()];
+        for (frame, rows) in self.rows.chunks(self.stars).enumerate() {
+            for (curve, &row) in curves.iter_mut().zip(&rows[sources.clone()]) {
+                curve[frame] =
+                    values.get((row as usize).wrapping_sub(1)).copied().unwrap_or(f64::NAN);
+            }
+        }
+        curves
+    }
+}
+
+impl Frames {
     /// The curve of a column whose rows are frames.
     pub(super) fn curve(&self, values: &[f64]) -> Vec<f64> {
         let mut curve = vec![f64::NAN; self.times.len()];

@@ -65,9 +65,9 @@ fn join_band(curves: &[Placed]) -> Result<Option<Field>> {
         };
         curves.iter().flat_map(own).collect()
     };
-    let mags = frames.curves(&by_row(|field| Some(&field.sources[0].mags)), &stars, curves.len());
+    let mags = frames.grid.curves(&by_row(|field| Some(&field.sources[0].mags)), 0..curves.len());
     let errors =
-        frames.curves(&by_row(|field| field.sources[0].errors.as_ref()), &stars, curves.len());
+        frames.grid.curves(&by_row(|field| field.sources[0].errors.as_ref()), 0..curves.len());
     // `lc.1` and `lc.2` keep their numbers, and `a.dat` beside `a.txt` its extension.
     let stems: HashSet<_> = curves.iter().map(|curve| &curve.field.sources[0].name).collect();
     let sources = curves.iter().zip(mags).zip(errors).map(|((curve, mags), errors)| {

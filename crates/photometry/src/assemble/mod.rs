@@ -146,15 +146,17 @@ impl Assembler<'_> {
             }
             return vec![(source, tally)];
         };
-        let curves = |values: &[f64]| frames.curves(values, &stars.codes, stars.labels.len());
-        let mut errors: Vec<_> = spreads.into_iter().flat_map(curves).map(Some).collect();
-        errors.resize(stars.labels.len(), None);
-        let parts = stars.labels.par_iter().zip(curves(&values)).zip(errors);
-        parts
-            .map(|((name, mags), errors)| {
-                clean::source(name.clone(), mags, errors, series, differential)
-            })
-            .collect()
+        let share = stars.labels.len().div_ceil(rayon::current_num_threads()).clamp(1, 256);
+        let some = |(index, names): (usize, &[String])| -> Vec<_> {
+            let curves =
+                |values| frames.grid.curves(values, index * share..index * share + names.len());
+            let mut errors = spreads.into_iter().flat_map(curves);
+            let source = |(name, mags): (&String, _)| {
+                clean::source(name.clone(), mags, errors.next(), series, differential)
+            };
+            names.iter().zip(curves(&values)).map(source).collect()
+        };
+        stars.labels.par_chunks(share).enumerate().flat_map_iter(some).collect()
     }
 
     fn field(

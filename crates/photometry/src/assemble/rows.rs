@@ -9,7 +9,7 @@ use crate::calendar::{DAY, UNIX_EPOCH_JD};
 use crate::error::Result;
 use crate::layout::{JULIAN_DATES, Layout, Time};
 use crate::limits;
-use crate::table::number::is_missing;
+use crate::table::number::{has_nan, is_missing};
 use crate::table::{Column, Extract, Kind, Request, Table};
 use crate::words::count;
 
@@ -108,14 +108,15 @@ impl Rows {
         let stars = layout.star.map(|column| self.labels(column));
         let nameless = |label: &String| {
             label.is_empty()
-                || (is_missing(label) && label.len() > 2 && !label.eq_ignore_ascii_case("sat"))
+                || (label.len() > 2 && is_missing(label) && !label.eq_ignore_ascii_case("sat"))
         };
-        let nameless: Vec<_> = stars.iter().flat_map(|stars| &stars.labels).map(nameless).collect();
+        let nameless: Vec<_> =
+            stars.par_iter().flat_map(|stars| &stars.labels).map(nameless).collect();
         let uniform = keys.iter().flatten().all(|key| key.labels.len() == 1);
         if uniform
             && self.len > 0
             && !nameless.contains(&true)
-            && !self.times.iter().any(|t| t.is_nan())
+            && !self.times.par_chunks(1 << 16).any(has_nan)
         {
             return Ok(vec![self]);
         }

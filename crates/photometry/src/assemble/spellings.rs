@@ -1,6 +1,7 @@
 //! One star whose name is typed in more than one letter case.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
+use rayon::prelude::*;
 
 use crate::table::Column;
 use crate::words::fold;
@@ -9,8 +10,9 @@ use crate::words::fold;
 /// one time, as stars `a` and `A` of a chart would be.
 pub(super) fn join(stars: &mut Column, times: &[f64]) {
     let mut firsts = HashMap::with_capacity(stars.labels.len());
-    let first = |(label, code): (&String, u32)| *firsts.entry(fold(label)).or_insert(code);
-    let first: Vec<u32> = stars.labels.iter().zip(0..).map(first).collect();
+    let folded: Vec<_> = stars.labels.par_iter().map(|label| fold(label)).collect();
+    let first = |(label, code)| *firsts.entry(label).or_insert(code);
+    let first: Vec<u32> = folded.iter().zip(0..).map(first).collect();
     if firsts.len() == first.len() || times.is_empty() {
         return;
     }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::Table;
 use super::dictionary::Dictionary;
-use super::number::{Decimal, is_missing};
+use super::number::{Decimal, has_nan, is_missing};
 use crate::calendar::{self, DateOrder};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -40,6 +40,21 @@ impl<'a> Cell<'a> {
             Self::Number(value) => Some(if value.is_finite() { value } else { f64::NAN }),
             Self::Integer(value) => Some(value as f64),
         }
+    }
+}
+
+/// Some rows of a table.
+pub(super) trait Cells<'c> {
+    fn get(&self, row: usize, column: usize) -> Cell<'c>;
+
+    /// Sets those of a column's numbers that can be read in bulk, and leaves NaN for the rest.
+    fn plain_numbers(&self, _rows: &[usize], _column: usize, _: Decimal, _numbers: &mut [f64]) {}
+}
+
+impl<'c, F: Fn(usize, usize) -> Cell<'c>> Cells<'c> for F {
+    #[inline(always)]
+    fn get(&self, row: usize, column: usize) -> Cell<'c> {
+        self(row, column)
     }
 }
 
@@ -89,28 +104,22 @@ struct Growing {
 }
 
 impl Growing {
-    /// Returns the position of the first cell that `parse` rejects.
-    #[inline(never)]
-    fn add_numbers<'c>(
-        &mut self,
-        cells: impl ExactSizeIterator<Item = Cell<'c>>,
-        mut parse: impl FnMut(Cell<'c>) -> Option<f64>,
-    ) -> Option<usize> {
+    /// Adds `count` numbers, all NaN.
+    fn grow(&mut self, count: usize) -> &mut [f64] {
         let start = self.numbers.len();
-        self.numbers.resize(start + cells.len(), f64::NAN);
-        let mut slots = self.numbers[start..].iter_mut().zip(cells);
-        slots.position(|(slot, cell)| parse(cell).map(|number| *slot = number).is_none())
+        self.numbers.resize(start + count, f64::NAN);
+        &mut self.numbers[start..]
     }
 
     /// Dates are slow to parse, and the rows of one frame repeat theirs.
     fn add_times<'c>(
         &mut self,
-        cells: impl ExactSizeIterator<Item = Cell<'c>>,
+        (count, cell): (usize, impl Fn(usize) -> Cell<'c>),
         parse: impl Fn(&str) -> Option<f64>,
     ) -> Option<usize> {
         let mut last = (Cow::Borrowed(&b""[..]), f64::NAN);
-        self.add_numbers(cells, |cell| {
-            let bytes = cell.text();
+        fill_gaps(self.grow(count), |place| {
+            let bytes = cell(place).text();
             if bytes != last.0 {
                 let text = std::str::from_utf8(&bytes).ok()?;
                 let time = parse(text).or_else(|| is_missing(text).then_some(f64::NAN))?;
@@ -122,14 +131,37 @@ impl Growing {
 
     #[inline(never)]
     fn add_labels<'c>(&mut self, cells: impl Iterator<Item = Cell<'c>>, known: &Dictionary) {
-        let (first_new, mut last) = (known.len(), self.codes.last().copied().unwrap_or(0));
+        let (first_new, new) = (known.len(), &mut self.dictionary);
+        // Sorted tables repeat the last label, or go on to the next, row after row.
+        let (mut last, mut step) = (self.codes.last().copied().unwrap_or(0), 0);
         self.codes.extend(cells.map(|cell| {
-            let label = cell.text();
-            last = known.find(&label, last).unwrap_or_else(|| {
-                first_new + self.dictionary.intern(&label, last.saturating_sub(first_new))
-            });
-            last
+            let (label, guess) = (cell.text(), last + step);
+            let code = match guess.checked_sub(first_new) {
+                Some(guess) if new.is(guess, &label) => first_new + guess,
+                _ => known.find(&label, guess).unwrap_or_else(|| first_new + new.intern(&label)),
+            };
+            (step, last) = (u32::from(code == last + 1), code);
+            code
         }));
+    }
+}
+
+/// Replaces each NaN by what `parse` gives for its place, and returns the first that it rejects.
+fn fill_gaps(numbers: &mut [f64], mut parse: impl FnMut(usize) -> Option<f64>) -> Option<usize> {
+    if !has_nan(numbers) {
+        return None;
+    }
+    let mut gaps = numbers.iter_mut().enumerate().filter(|(_, number)| number.is_nan());
+    gaps.find_map(|(place, gap)| {
+        parse(place).map(|number| *gap = number).is_none().then_some(place)
+    })
+}
+
+/// Room for the whole column at once, since growing it would copy it and so double the memory.
+fn make_room<T>(column: &mut Vec<T>, needed: usize, expected: usize) {
+    if column.capacity() < needed {
+        // It is only a guess, so the column grows in the usual way if there is no such room.
+        _ = column.try_reserve(expected - column.len());
     }
 }
 
@@ -157,18 +189,18 @@ impl<'a> Collector<'a> {
         Self { table, request, whole: Part::new(request) }
     }
 
-    /// Reads `rows` rows into `part`, given the cell at each row and column. An error comes with
-    /// its row, and lacks the file and line, which the caller knows.
+    /// Reads `rows` rows into `part`. An error comes with its row, and lacks the file and line,
+    /// which the caller knows.
     pub(super) fn read_rows<'c>(
         &self,
         part: &mut Part,
         rows: usize,
-        cell: impl Fn(usize, usize) -> Cell<'c>,
+        cells: &impl Cells<'c>,
     ) -> std::result::Result<(), (usize, Error)> {
         let mut kept: Vec<_> = (0..rows).collect();
         for (column, values) in &self.request.filters {
             kept.retain(|&row| {
-                let text = cell(row, *column).text();
+                let text = cells.get(row, *column).text();
                 values.iter().any(|value| value.as_bytes() == &*text)
             });
         }
@@ -177,14 +209,23 @@ impl<'a> Collector<'a> {
         // Column by column, because a short loop over like cells is much the faster.
         let columns = part.columns.iter_mut().zip(&self.whole.columns);
         for (&(index, kind), (column, known)) in self.request.columns.iter().zip(columns) {
-            let cells = kept.iter().map(|&row| cell(row, index));
+            let cell = |place: usize| cells.get(kept[place], index);
             let fault = match kind {
-                Kind::Number => column.add_numbers(cells, |cell| cell.number(decimal)),
-                Kind::Aside => column.add_numbers(cells, |c| c.number(decimal).or(Some(f64::NAN))),
-                Kind::Stamp(order) => column.add_times(cells, |text| calendar::stamp(text, order)),
-                Kind::Clock => column.add_times(cells, calendar::clock),
+                Kind::Number | Kind::Aside => {
+                    let (numbers, text) =
+                        (column.grow(kept.len()), (kind == Kind::Aside).then_some(f64::NAN));
+                    cells.plain_numbers(&kept, index, decimal, numbers);
+                    fill_gaps(numbers, |place| cell(place).number(decimal).or(text))
+                }
+                Kind::Stamp(order) => {
+                    column.add_times((kept.len(), cell), |text| calendar::stamp(text, order))
+                }
+                Kind::Clock => column.add_times((kept.len(), cell), calendar::clock),
                 Kind::Label => {
-                    column.add_labels(cells, &known.dictionary);
+                    column.add_labels(
+                        kept.iter().map(|&row| cells.get(row, index)),
+                        &known.dictionary,
+                    );
                     None
                 }
             };
@@ -193,7 +234,9 @@ impl<'a> Collector<'a> {
         }
         part.rows += kept.len();
         match first_fault {
-            Some((row, index, kind)) => Err((row, self.unreadable(index, kind, cell(row, index)))),
+            Some((row, index, kind)) => {
+                Err((row, self.unreadable(index, kind, cells.get(row, index))))
+            }
             None => Ok(()),
         }
     }
@@ -213,20 +256,23 @@ impl<'a> Collector<'a> {
     }
 
     /// Adds parts that were all read since the last call, in file order, and empties them.
-    pub(super) fn add(&mut self, parts: &mut [Part]) -> Result<()> {
+    /// `done` is the share of the table that has then been read.
+    pub(super) fn add(&mut self, parts: &mut [Part], done: f64) -> Result<()> {
         self.whole.rows += parts.iter().map(|part| part.rows).sum::<usize>();
         if self.whole.rows.saturating_mul(self.request.columns.len()) > limits::CELLS {
             let cause = format!("the table has more than {} cells in use", limits::CELLS);
             return Err(self.table.error(cause).hint("read part of it with `--where`"));
         }
+        let (rows, most) = (self.whole.rows, limits::CELLS / self.request.columns.len().max(1));
+        let expected = ((1.1 * rows as f64 / done) as usize).clamp(rows, most);
         self.whole.columns.par_iter_mut().enumerate().for_each(|(index, whole)| {
+            match self.request.columns[index].1 {
+                Kind::Label => make_room(&mut whole.codes, rows, expected),
+                _ => make_room(&mut whole.numbers, rows, expected),
+            }
             let first_new = whole.dictionary.len();
             for part in parts.iter().map(|part| &part.columns[index]) {
-                let new: Vec<u32> = part
-                    .dictionary
-                    .labels()
-                    .map(|label| whole.dictionary.intern(label, 0))
-                    .collect();
+                let new = whole.dictionary.join(&part.dictionary);
                 let renumber =
                     |&code: &u32| code.checked_sub(first_new).map_or(code, |i| new[i as usize]);
                 whole.codes.extend(part.codes.iter().map(renumber));
@@ -238,7 +284,7 @@ impl<'a> Collector<'a> {
             for column in &mut part.columns {
                 column.numbers.clear();
                 column.codes.clear();
-                column.dictionary = Dictionary::default();
+                column.dictionary.clear();
             }
         }
         Ok(())
@@ -253,7 +299,9 @@ impl<'a> Collector<'a> {
                 .hint("name the encoding with `--encoding`")),
         };
         let columns = self.whole.columns.into_iter().map(|column| {
-            let labels = column.dictionary.labels().map(label).collect::<Result<_>>()?;
+            let labels: Vec<_> =
+                column.dictionary.labels().collect::<Vec<_>>().into_par_iter().map(label).collect();
+            let labels = labels.into_iter().collect::<Result<_>>()?;
             Ok(Column { numbers: column.numbers, codes: column.codes, labels })
         });
         Ok(Extract { rows: self.whole.rows, columns: columns.collect::<Result<_>>()? })

@@ -2,6 +2,7 @@
 
 mod binary;
 mod dictionary;
+mod digits;
 mod extract;
 mod filter;
 pub(crate) mod number;

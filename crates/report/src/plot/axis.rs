@@ -32,7 +32,7 @@ struct Tick {
 
 /// A coordinate with more digits than any plot resolves.
 pub(super) fn coordinate(value: f64) -> String {
-    plain(format!("{value:.9e}").parse().unwrap_or(value))
+    plain(format!("{value:.9e}").parse().unwrap_or(value)).to_string()
 }
 
 impl Axis {

@@ -1,13 +1,13 @@
 use libm::{exp, lgamma, log, log1p};
 
 /// 1 / (b₀ + a₁ / (b₁ + a₂ / (b₂ + …))) by Lentz's method, where `term(n)` is (aₙ, bₙ).
-fn continued_fraction(b0: f64, term: impl Fn(f64) -> (f64, f64)) -> f64 {
+fn continued_fraction(b0: f64, term: impl Fn(u32) -> (f64, f64)) -> f64 {
     let off_zero = |value: f64| if value == 0.0 { 1e-300 } else { value };
     let mut value = off_zero(b0);
     let (mut c, mut d) = (value, 0.0);
     // Convergence takes about the square root of the degrees of freedom in terms.
     for n in 1..100_000 {
-        let (a, b) = term(f64::from(n));
+        let (a, b) = term(n);
         d = 1.0 / off_zero(b + a * d);
         c = off_zero(b + a / c);
         value *= c * d;
@@ -29,7 +29,7 @@ pub(super) fn ln_beta_below(a: f64, b: f64, u: f64, v: f64) -> f64 {
     let direct = |a: f64, b: f64, u: f64, v: f64| {
         let x = u / (u + v);
         let fraction = continued_fraction(1.0, |n| {
-            let m = (n / 2.0).floor();
+            let (n, m) = (f64::from(n), f64::from(n / 2));
             let numerator = if n == 2.0 * m { m * (b - m) } else { -(a + m) * (a + b + m) };
             (numerator * x / ((a + n - 1.0) * (a + n)), 1.0)
         });
@@ -55,7 +55,8 @@ pub(super) fn ln_gamma_above(a: f64, x: f64) -> f64 {
     let ln_front = a * log(x) - x - lgamma(a);
     if x > a + 1.0 {
         let b0 = x + 1.0 - a;
-        return ln_front + log(continued_fraction(b0, |n| (n * (a - n), b0 + 2.0 * n)));
+        let term = |n: f64| (n * (a - n), b0 + 2.0 * n);
+        return ln_front + log(continued_fraction(b0, |n| term(n.into())));
     }
     let (mut term, mut sum, mut n) = (1.0 / a, 1.0 / a, a);
     while term > sum * 1e-17 {

@@ -8,6 +8,7 @@
 mod assessment;
 mod binned;
 mod binning;
+mod ensemble;
 mod excess;
 mod noise_curve;
 mod patchy;

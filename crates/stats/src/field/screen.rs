@@ -17,7 +17,7 @@ const TRIALS: usize = 3;
 pub(crate) struct Measured<T = f64> {
     /// For each source, 1 on the nights on which it is among those stars, and otherwise 0.
     kept: Vec<T>,
-    excesses: Vec<Excess<T>>,
+    pub(super) excesses: Vec<Excess<T>>,
     pub(super) peers: Peers<T>,
 }
 

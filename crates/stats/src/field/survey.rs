@@ -1,8 +1,10 @@
 use rayon::prelude::*;
 
-use super::patchy::{Binnings, Ensemble, FLAT, Field, LEAST_FRAMES, Patchy, Residual};
-use super::scatter::Scatter;
-use super::screen::{Measured, Screen};
+use super::ensemble::{FLAT, LEAST_FRAMES, Residuals};
+use super::excess::Excess;
+use super::patchy::{Field, Patchy, Stars};
+use super::peers::Peers;
+use super::screen::Screen;
 use super::span::nearest;
 use crate::differential::Spread;
 use crate::distribution::{Dof, Null};
@@ -16,6 +18,8 @@ const COMPARISON_STARS: usize = 10;
 /// One source against the rest of its field.
 #[derive(Clone, Debug)]
 pub struct SourceTest {
+    /// Its index.
+    pub source: usize,
     /// The epochs that it has.
     pub frames: usize,
     /// Its mean magnitude.
@@ -36,102 +40,129 @@ pub struct SourceTest {
 /// the measurements, apart from sorts of the sources.
 pub struct Survey<'a> {
     field: Field<'a>,
-    stable: Ensemble,
-    measured: Measured,
-    /// Each source's spread against the mean reference star, and its degrees of freedom.
-    spreads: Vec<(Spread<f64>, usize)>,
+    stable: Stars,
+    peers: Peers,
+    /// For each source.
+    summaries: Vec<Summary>,
     /// The stable stars outside the mean reference star, from the brightest.
-    comparisons: Vec<usize>,
+    comparisons: Vec<Summary>,
 }
 
-fn variance_of(curve: &[Residual]) -> f64 {
-    let (first, mut scatter) = (curve.first().map_or(0.0, |point| point.value), Scatter::EMPTY);
-    curve.iter().for_each(|point| scatter.add(point.value - first, 1.0));
-    scatter.chi_square() / (scatter.weight - 1.0)
+/// What is known of a source before it is set against its neighbours.
+#[derive(Clone, Copy)]
+struct Summary {
+    source: usize,
+    frames: usize,
+    level: f64,
+    excess: Excess,
+    /// Against the stable stars.
+    sd: f64,
+    /// Against the mean reference star, with its degrees of freedom.
+    spread: Spread<f64>,
+    dof: usize,
+}
+
+/// `sources` from the brightest. Those of one magnitude stay in their order.
+fn by_level(levels: &[f64], sources: &[usize]) -> Vec<usize> {
+    let mut sorted: Vec<_> = sources.iter().map(|&source| (levels[source], source)).collect();
+    sorted.par_sort_by(|a, b| a.0.total_cmp(&b.0));
+    sorted.into_iter().map(|(_, source)| source).collect()
 }
 
 impl<'a> Survey<'a> {
     /// Finds the field's stable stars, and measures every source against them.
-    pub fn new(sources: &'a [Patchy<'a>]) -> Self {
-        let (field, stars) = Field::new(sources);
-        let mut screen = Screen::with_room(VectorPath::portable(), sources.len());
+    pub fn new(sources: &'a [Patchy<'a>], path: VectorPath) -> Self {
+        let (field, stars) = Field::new(sources, path);
+        let mut screen = Screen::with_room(path, sources.len());
+        let mut last = None;
         screen.run(&stars, true, &mut |kept, excesses| {
             let kept: Vec<_> = stars.iter().copied().filter(|&star| kept[star] > 0.0).collect();
-            excesses.copy_from_slice(&field.excesses(&kept));
+            let mean = field.stars(&kept, true);
+            field.measure(&mean, excesses);
+            last = Some((kept, mean));
         });
-        let (mut kept, measured) = (screen.field.kept(&stars), screen.field);
-        let stable = field.ensemble(&kept, true);
+        let (kept, measured) = (screen.field.kept(&stars), screen.field);
+        // The last stars to be measured against are the kept ones, unless a star was on trial.
+        let stable = last
+            .filter(|last| last.0 == kept)
+            .map_or_else(|| field.stars(&kept, true), |last| last.1);
+        let kept = by_level(&field.levels, &kept);
 
         // Every second bright star joins the reference, which leaves the others for comparison.
-        kept.sort_by(|&a, &b| field.levels[a].total_cmp(&field.levels[b]));
         let most = kept.iter().map(|&star| field.epochs[star]).max().unwrap_or(0);
         let well_covered = kept.iter().copied().filter(|&star| 5 * field.epochs[star] >= 4 * most);
         let members: Vec<_> =
             well_covered.step_by(2).take((kept.len() / 4).clamp(2, REFERENCE_STARS)).collect();
-        let reference = field.ensemble(&members, false);
+        let reference = field.stars(&members, false);
         let brightest = kept.first().map_or(0.0, |&star| field.levels[star]);
-        let spread = |curve: &mut Vec<_>, source| {
+        let compare = |curve: &mut Residuals, source| {
+            field.curve(&stable, source, curve);
+            let sd = curve.variance().sqrt();
             field.curve(&reference, source, curve);
-            let enough = curve.len() >= LEAST_FRAMES;
-            let variance =
-                if enough { variance_of(curve).nan_unless_above(FLAT) } else { f64::NAN };
-            let exp_mean = libm::exp(field.levels[source] - brightest);
-            (Spread { variance, sd: variance.sqrt(), exp_mean }, curve.len().saturating_sub(1))
+            let (frames, level) = (curve.values.len(), field.levels[source]);
+            let variance = if frames >= LEAST_FRAMES {
+                curve.variance().nan_unless_above(FLAT)
+            } else {
+                f64::NAN
+            };
+            let spread =
+                Spread { variance, sd: variance.sqrt(), exp_mean: libm::exp(level - brightest) };
+            let (dof, frames, excess) =
+                (frames.saturating_sub(1), field.epochs[source], measured.excesses[source]);
+            Summary { source, frames, level, excess, sd, spread, dof }
         };
-        let spreads: Vec<_> =
-            (0..sources.len()).into_par_iter().map_init(Vec::new, spread).collect();
-        kept.retain(|&star| !reference.members[star] && spreads[star].0.variance.is_finite());
-        Self { field, stable, measured, spreads, comparisons: kept }
-    }
-
-    fn residuals(&self, source: usize) -> Vec<Residual> {
-        let mut curve = Vec::new();
-        self.field.curve(&self.stable, source, &mut curve);
-        curve
+        let summaries: Vec<_> =
+            (0..sources.len()).into_par_iter().map_init(Residuals::default, compare).collect();
+        let others =
+            kept.iter().filter(|&&star| !reference.members[star]).map(|&star| summaries[star]);
+        let comparisons = others.filter(|star| star.spread.variance.is_finite()).collect();
+        Self { field, stable, peers: measured.peers, summaries, comparisons }
     }
 
     /// A source's curve against the stable stars, as frames and distances from its mean level.
     pub fn curve(&self, source: usize) -> Vec<(usize, f64)> {
-        self.residuals(source).iter().map(|point| (point.frame, point.value)).collect()
+        self.field.frames_and_values(&self.stable, source)
     }
 
-    /// Tests one source.
-    pub fn test(&self, source: usize) -> SourceTest {
-        let mut curve = self.residuals(source);
-        let (sd, standing) = (variance_of(&curve).sqrt(), self.measured.standing(source));
+    /// Tests these sources, from the brightest. In that order each finds its neighbours still in
+    /// the processor's cache.
+    pub fn tests(&self, sources: &[usize]) -> impl IndexedParallelIterator<Item = SourceTest> {
+        let sources = by_level(&self.field.levels, sources);
+        let sources: Vec<_> = sources.par_iter().map(|&source| self.summaries[source]).collect();
+        sources.into_par_iter().map_init(Residuals::default, |curve, own| self.test(&own, curve))
+    }
+
+    fn test(&self, own: &Summary, curve: &mut Residuals) -> SourceTest {
+        let (source, standing) = (own.source, self.peers.standing(own.source, &own.excess));
         let ln_p = standing.ln_p();
         let ln_p_trimmed = ln_p.filter(|&ln_p| ln_p < -std::f64::consts::LN_10).and_then(|_| {
-            let distance = |point: &Residual| point.value * point.value * point.weight;
-            curve.remove(
-                (0..curve.len())
-                    .max_by(|&a, &b| distance(&curve[a]).total_cmp(&distance(&curve[b])))?,
-            );
-            self.measured.peers.standing(source, &Binnings::default().excess(&curve)).ln_p()
+            self.field.curve(&self.stable, source, curve);
+            curve.remove_most_outlying();
+            self.peers.standing(source, &curve.excess()).ln_p()
         });
         SourceTest {
-            frames: self.field.epochs[source],
-            mag: self.field.levels[source],
-            sd,
+            source,
+            frames: own.frames,
+            mag: own.level,
+            sd: own.sd,
             ln_p,
             ln_p_trimmed,
             scatter_ratio: standing.scatter_ratio(),
-            enhanced_f: self.enhanced_f(source),
+            enhanced_f: self.enhanced_f(own),
         }
     }
 
-    fn enhanced_f(&self, source: usize) -> Option<Outcome> {
-        let levels = &self.field.levels;
+    fn enhanced_f(&self, own: &Summary) -> Option<Outcome> {
         let (all, count) = (&self.comparisons, COMPARISON_STARS + 1);
-        let near = &all[nearest(all.len(), |place| levels[all[place]], levels[source], count)];
-        let stars = near.iter().filter(|&&star| star != source).map(|&star| &self.spreads[star]);
-        let fit = ErrorFit::new(stars.clone().map(|star| &star.0));
-        let dof = stars.clone().map(|star| star.1).sum::<usize>() as f64;
+        let near = &all[nearest(all.len(), |place| all[place].level, own.level, count)];
+        let stars = near.iter().filter(|star| star.source != own.source);
+        let fit = ErrorFit::new(stars.clone().map(|star| &star.spread));
+        let dof = stars.clone().map(|star| star.dof).sum::<usize>() as f64;
         let stack: f64 =
-            stars.clone().map(|(star, dof)| fit.scaled_variance(star) * *dof as f64).sum();
-        let (own, own_dof) = &self.spreads[source];
-        let level = fit.for_target(own.exp_mean, false);
+            stars.clone().map(|star| fit.scaled_variance(&star.spread) * star.dof as f64).sum();
+        let level = fit.for_target(own.spread.exp_mean, false);
         let fitted = if stars.count() > 1 { 2.0 } else { 0.0 };
-        let null = Null::F(Dof::new(*own_dof as f64)?, Dof::new(dof - fitted)?);
-        Outcome::new(own.variance * dof / (stack * level * level), null).ok()
+        let null = Null::F(Dof::new(own.dof as f64)?, Dof::new(dof - fitted)?);
+        Outcome::new(own.spread.variance * dof / (stack * level * level), null).ok()
     }
 }

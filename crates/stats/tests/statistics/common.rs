@@ -1,12 +1,11 @@
 //! Nights and tests for the other files here.
 
-use std::ops::Range;
-
-use microvar_stats::field::{Patchy, Survey};
+use microvar_stats::field::{Patchy, SourceTest, Survey};
 use microvar_stats::method::*;
-use microvar_stats::{Curves, ErrorBars, Groups, Noise, Reference, Test};
+use microvar_stats::{Curves, ErrorBars, Groups, Noise, Reference, Test, VectorPath};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
+use rayon::prelude::*;
 
 pub(crate) struct Normals(pub(crate) Xoshiro256PlusPlus);
 
@@ -53,12 +52,24 @@ impl Night {
         self
     }
 
-    /// Calls `with` with the survey of all sources, and their indices.
-    pub(crate) fn survey<T>(&self, with: impl FnOnce(&Survey, Range<usize>) -> T) -> T {
+    /// Calls `with` with the survey of all sources, and each one's test.
+    pub(crate) fn survey<T>(
+        &self,
+        path: VectorPath,
+        with: impl FnOnce(&Survey, Vec<SourceTest>) -> T,
+    ) -> T {
         let errors = |source: usize| self.errors.as_ref().map(|errors| &errors[source][..]);
         let patchy = |source: usize| Patchy { mags: &self.mags[source], errors: errors(source) };
-        let sources = 0..self.mags.len();
-        with(&Survey::new(&sources.clone().map(patchy).collect::<Vec<_>>()), sources)
+        let (indices, sources): (Vec<_>, Vec<_>) =
+            (0..self.mags.len()).map(|i| (i, patchy(i))).unzip();
+        let survey = Survey::new(&sources, path);
+        let mut tests: Vec<_> = survey.tests(&indices).collect();
+        tests.sort_by_key(|test| test.source);
+        with(&survey, tests)
+    }
+
+    pub(crate) fn scan(&self) -> Vec<SourceTest> {
+        self.survey(VectorPath::best(), |_, tests| tests)
     }
 
     pub(crate) fn curves(&self) -> Curves {

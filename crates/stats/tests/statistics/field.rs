@@ -3,12 +3,8 @@
 use crate::common::{Night, Normals, assert_close};
 use microvar_stats::field::*;
 use microvar_stats::method::{Calibrated, ChiSquare};
-use microvar_stats::{Alpha, Test, measure};
+use microvar_stats::{Alpha, Test, VectorPath, measure};
 use rand::RngExt;
-
-fn survey(night: &Night) -> Vec<SourceTest> {
-    night.survey(|survey, sources| sources.map(|source| survey.test(source)).collect())
-}
 
 #[test]
 fn variable_stars_are_screened_out_of_small_and_large_fields() {
@@ -44,7 +40,22 @@ fn the_assessment_the_test_and_the_survey_agree() {
         let test = Test::from(Calibrated { screen: false }).run(&night.curves(), 45).unwrap();
         assert_close(field.check(0).ln_p.unwrap(), test.ln_p, 1e-9, "the test");
         // The survey has the target among its stars, which moves the others' mean a little.
-        assert_close(survey(&night)[0].ln_p.unwrap(), test.ln_p, 0.1, "the survey");
+        assert_close(night.scan()[0].ln_p.unwrap(), test.ln_p, 0.1, "the survey");
+    }
+}
+
+#[test]
+fn a_survey_has_the_same_bits_on_every_vector_path() {
+    for errors in [true, false] {
+        let mut night = Night::noise(3, 37, 250).with_wave(0, 0.03).with_wave(8, 0.1);
+        night.errors.take_if(|_| !errors);
+        (0..250).step_by(3).for_each(|source| night.mags[source][source % 37] = f64::NAN);
+        let on =
+            |path| night.survey(path, |survey, tests| format!("{tests:?} {:?}", survey.curve(3)));
+        let portable = on(VectorPath::portable());
+        VectorPath::all()
+            .into_iter()
+            .for_each(|(name, path)| assert!(on(path) == portable, "{name}"));
     }
 }
 
@@ -75,7 +86,7 @@ fn the_false_discovery_rate_holds_with_clouds_and_missing_epochs() {
             *mag += if normals.0.random_bool(0.15) { f64::NAN } else { *cloud };
         }
     }
-    let tests = survey(&night);
+    let tests = night.scan();
     let mut ranked: Vec<_> = tests
         .iter()
         .enumerate()
@@ -134,7 +145,7 @@ fn a_frame_with_an_honestly_large_error_bar_does_no_harm() {
     let ln_p = |night: &Night| {
         [
             Assessment::new(&night.curves(), true).unwrap().check(0).ln_p.unwrap(),
-            survey(night)[0].ln_p.unwrap(),
+            night.scan()[0].ln_p.unwrap(),
         ]
     };
     let clean = ln_p(&night);
@@ -153,7 +164,7 @@ fn a_frame_with_an_honestly_large_error_bar_does_no_harm() {
 fn a_survey_tells_one_bad_epoch_from_a_variable() {
     let mut night = Night::noise(6, 40, 30).with_wave(0, 0.06);
     night.mags[1][9] += 1.0;
-    let tests = survey(&night);
+    let tests = night.scan();
     let rejects = |ln_p: Option<f64>| ln_p.unwrap() < libm::log(0.01);
     assert_eq!(
         [0, 1].map(|source| [tests[source].ln_p, tests[source].ln_p_trimmed].map(rejects)),

@@ -134,9 +134,7 @@ fn an_error_bar_of_zero_is_no_error_bar_and_a_faint_scatter_is_not_flat() {
 fn a_flat_curve_is_no_peer_and_has_no_standing() {
     let mut night = Night::noise(1, 20, 5);
     night.mags[1][3..].fill(f64::NAN);
-    night.survey(|survey, _| {
-        assert!(survey.test(1).ln_p.is_none() && survey.test(2).ln_p.is_some())
-    });
+    assert!(night.scan()[1].ln_p.is_none() && night.scan()[2].ln_p.is_some());
     // The first source is the exact mean of the others.
     let mut mirrored = Night::noise(1, 20, 6);
     mirrored.errors = Some(vec![vec![0.01; 20]; 7]);
@@ -144,11 +142,9 @@ fn a_flat_curve_is_no_peer_and_has_no_standing() {
     for star in 1..4 {
         mirrored.mags[star + 3] = mirrored.mags[star].iter().map(|mag| 32.0 - mag).collect();
     }
-    mirrored.survey(|survey, _| {
-        assert!(survey.test(0).ln_p.is_none() && survey.test(1).ln_p.unwrap() < 0.0)
-    });
+    assert!(mirrored.scan()[0].ln_p.is_none() && mirrored.scan()[1].ln_p.unwrap() < 0.0);
     let few = Night::noise(1, 20, 2);
-    few.survey(|survey, _| assert_eq!(survey.test(0).ln_p, None));
+    assert_eq!(few.scan()[0].ln_p, None);
 }
 
 #[test]

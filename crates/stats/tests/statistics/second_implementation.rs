@@ -47,12 +47,11 @@ fn assess(curves: &Curves) -> (String, Vec<f64>) {
 }
 
 fn survey(night: &Night) -> [f64; 8] {
-    night.survey(|survey, sources| {
-        let tests: Vec<_> = sources.clone().map(|source| survey.test(source)).collect();
+    night.survey(microvar_stats::VectorPath::best(), |survey, tests| {
         let sum = |of: fn(&SourceTest) -> Option<f64>| {
             tests.iter().filter_map(of).filter(|value| !value.is_nan()).sum()
         };
-        let points = sources.flat_map(|source| survey.curve(source));
+        let points = (0..tests.len()).flat_map(|source| survey.curve(source));
         [
             sum(|test| Some(test.mag)),
             sum(|test| Some(test.sd)),

@@ -1,3 +1,4 @@
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -60,7 +61,8 @@ impl Scan {
         }
         check_report(self.report.as_deref())?;
         let finished = self.sharding.run(&self.cores.runner(None), &mv_text::inputs(&text))?;
-        finished.map_or(Ok(Status::Done), |finished| {
+        // The program ends here, sooner than it could free each row.
+        finished.map(ManuallyDrop::new).map_or(Ok(Status::Done), |finished| {
             print(&finished, self.format, self.report.as_deref())
         })
     }

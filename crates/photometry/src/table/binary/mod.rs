@@ -167,11 +167,13 @@ pub(super) fn read(
                 let (row, item) = batch[at];
                 arrays[column].as_ref().map_or(Cell::EMPTY, |array| array.cell(row, item))
             };
-            collector.read_rows(&mut parts[0], batch.len(), cell).map_err(|(at, error)| Error {
-                message: format!("{}: row {}, {}", table.file, batch[at].0 + 1, error.message),
-                ..error
+            collector.read_rows(&mut parts[0], batch.len(), &cell).map_err(|(at, error)| {
+                Error {
+                    message: format!("{}: row {}, {}", table.file, batch[at].0 + 1, error.message),
+                    ..error
+                }
             })?;
-            collector.add(&mut parts)?;
+            collector.add(&mut parts, (row + 1) as f64 / rows as f64)?;
             batch.clear();
         }
     }

@@ -1,8 +1,11 @@
 //! Tables written as text.
 
+mod blocks;
+mod cells;
 mod declared;
 mod dialect;
 mod header;
+mod plain;
 mod rows;
 mod small;
 mod split;
@@ -14,8 +17,9 @@ use crate::input::{Input, decode_as};
 use crate::limits;
 use crate::options::ReadOptions;
 use crate::words::count;
+use blocks::Content;
+use rows::RowFormat;
 pub(super) use rows::Rows;
-use rows::{Content, RowFormat};
 pub use small::{TextTable, read_text_table};
 use split::Separator;
 

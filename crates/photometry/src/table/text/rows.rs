@@ -1,32 +1,28 @@
 //! Reading every row of a text table, a block at a time and on all cores.
 
-use std::io::{Seek, SeekFrom};
+use std::sync::{Mutex, PoisonError};
 
-use memchr::{memchr, memchr_iter, memrchr};
+use memchr::memchr_iter;
 use rayon::prelude::*;
 
-use super::is_comment;
+use super::blocks::{Blocks, Content};
+use super::cells::TextCells;
 use super::split::{Separator, line_length};
+use super::{is_comment, plain};
 use crate::error::{Error, Result};
-use crate::input::{Input, without_end_marks};
-use crate::limits;
-use crate::table::extract::{Cell, Collector, Part};
-use crate::table::{Request, Table};
+use crate::table::extract::{Collector, Part};
+use crate::table::{Request, Table, digits};
 use crate::words::count;
 
+/// Small enough to stay in one core's cache from its reading to its parsing.
 const BLOCK_BYTES: usize = 256 << 10;
-const BATCH_BYTES: usize = 16 * BLOCK_BYTES;
-
+/// The blocks that are read before their rows are added to the columns.
+const BATCH_BLOCKS: usize = 32;
 /// Few enough to stay in the fastest cache.
 const VISITED_CELLS: usize = 1024;
 
 /// An error comes with the offset of its row.
 type Located<T> = std::result::Result<T, (usize, Error)>;
-
-pub(super) enum Content {
-    Loaded(String),
-    Streamed(Input),
-}
 
 /// The rows of a text table, and what a well-formed one looks like.
 pub(crate) struct Rows {
@@ -48,41 +44,44 @@ pub(super) struct RowFormat {
 }
 
 impl RowFormat {
-    /// Calls `visit` with a few rows at a time: their offsets, and `width` cells for each.
+    /// Calls `visit` with a few rows at a time.
     pub(super) fn for_each<'a>(
         &self,
         text: &'a [u8],
-        mut visit: impl FnMut(&[usize], &[&'a [u8]]) -> Located<()>,
+        mut visit: impl FnMut(&TextCells<'a>) -> Located<()>,
     ) -> Located<()> {
-        let (mut at, mut offsets, mut cells) = (0, Vec::new(), Vec::new());
+        let (mut at, mut cells, mut row) = (0, TextCells::new(text, self.width), Vec::new());
+        let (wanted, title) = (VISITED_CELLS.max(digits::LANES * self.width), self.header.first());
         while at < text.len() {
-            let before = cells.len();
-            match self.row(&text[at..], &mut cells) {
-                Ok(length) => {
-                    offsets.extend((cells.len() > before).then_some(at));
-                    at += length;
+            cells.clear();
+            if let Separator::Byte(separator) = self.separator {
+                at = plain::rows(&mut cells, at, (separator, title.map(String::as_bytes)), wanted);
+            }
+            while at < text.len() && 2 * cells.ends.len() < wanted {
+                row.clear();
+                let length = match self.row(&text[at..], &mut row) {
+                    Ok(length) => length,
+                    // A fault in an earlier row is reported first.
+                    Err(error) => return visit(&cells).and(Err((at, error))),
+                };
+                if !row.is_empty() {
+                    cells.push(at, &row);
                 }
-                // A fault in an earlier row is reported first.
-                Err(error) => return visit(&offsets, &cells[..before]).and(Err((at, error))),
+                at += length;
             }
-            if (cells.len() >= VISITED_CELLS && offsets.len() >= 8) || at >= text.len() {
-                visit(&offsets, &cells)?;
-                offsets.clear();
-                cells.clear();
-            }
+            visit(&cells)?;
         }
         Ok(())
     }
 
-    /// Adds the cells of the first record, if it is a row, and returns the record's length.
+    /// Fills the empty `cells` from the first record, if it is a row, and returns its length.
     #[inline(always)]
     fn row<'a>(&self, text: &'a [u8], cells: &mut Vec<&'a [u8]>) -> Result<usize> {
         if is_comment(text) {
             return Ok(line_length(text));
         }
-        let start = cells.len();
         let length = self.separator.split(text, cells).map_err(Error::new)?;
-        let own = &cells[start..];
+        let own = &cells[..];
         let repeated = own.len() == self.header.len()
             && own.iter().zip(&self.header).all(|(cell, name)| *cell == name.as_bytes());
         let uneven = own.len() != self.width;
@@ -90,10 +89,10 @@ impl RowFormat {
             || own.iter().all(|cell| cell.is_empty())
             || (uneven && is_rule(&text[..length]))
         {
-            cells.truncate(start);
+            cells.clear();
         } else if uneven {
             self.check_uneven(own)?;
-            cells.resize(start + self.width, b"");
+            cells.resize(self.width, b"");
         }
         Ok(length)
     }
@@ -128,38 +127,6 @@ pub(super) fn at_line(file: &str, line: usize, error: Error) -> Error {
     Error { message: format!("{file}: line {line}{joint} {}", error.message), ..error }
 }
 
-/// The length of the whole records at the start of `text`.
-fn whole_records(text: &[u8]) -> Option<usize> {
-    let last = memrchr(b'\n', text)?;
-    if memchr(b'"', text).is_none() {
-        return Some(last + 1);
-    }
-    let mut quotes = memchr_iter(b'"', &text[..last]).count();
-    let mut end = last;
-    // An odd count means that the break is inside a quoted cell, or that there is a stray quote.
-    for _ in 0..64 {
-        if quotes.is_multiple_of(2) {
-            return Some(end + 1);
-        }
-        let Some(earlier) = memrchr(b'\n', &text[..end]) else { break };
-        quotes -= memchr_iter(b'"', &text[earlier..end]).count();
-        end = earlier;
-    }
-    Some(last + 1)
-}
-
-/// Cuts whole records into pieces of about `size` bytes.
-fn pieces(mut text: &[u8], size: usize) -> Vec<&[u8]> {
-    let mut pieces = Vec::new();
-    while !text.is_empty() {
-        let length = text.get(..size).map_or(Some(text.len()), whole_records);
-        let (piece, rest) = text.split_at(length.unwrap_or_else(|| line_length(text)));
-        pieces.push(piece);
-        text = rest;
-    }
-    pieces
-}
-
 impl Rows {
     pub(in crate::table) fn read(
         &self,
@@ -167,62 +134,110 @@ impl Rows {
         request: &Request,
         collector: &mut Collector,
     ) -> Result<()> {
-        let (mut line, width) = (self.first_line, self.format.width);
+        let size = BLOCK_BYTES.max(64 * self.format.width);
+        let blocks = Mutex::new(Blocks::new(&self.content, self.start, size)?);
+        let blocks = || blocks.lock().unwrap_or_else(PoisonError::into_inner);
         // Parts are used again, because fresh memory costs as much as parsing.
-        let mut parts = Vec::new();
-        let mut read_batch = |batch: &[u8]| {
-            let read_block = |(block, part): (&[u8], &mut Part)| {
-                let outcome = self.format.for_each(block, |offsets, cells| {
-                    let cell = |row: usize, column: usize| Cell::Text(cells[row * width + column]);
-                    let outcome = collector.read_rows(part, offsets.len(), cell);
-                    outcome.map_err(|(row, error)| (offsets[row], error))
-                });
-                let end = outcome.as_ref().err().map_or(block.len(), |(at, _)| *at);
-                (line_breaks(&block[..end]), outcome)
+        let count = (BATCH_BLOCKS * BLOCK_BYTES / size).max(2);
+        let mut parts: Vec<_> = (0..count).map(|_| Part::new(request)).collect();
+        let mut line = self.first_line;
+        loop {
+            let read_block = |mut part| {
+                let (place, block) = blocks().next();
+                let read = block.map(|block| self.read_block(&block, collector, &mut part));
+                (place, part, read)
             };
-            let blocks = pieces(batch, BLOCK_BYTES.max(64 * width));
-            parts.resize_with(parts.len().max(blocks.len()), || Part::new(request));
-            let read: Vec<_> = blocks.into_par_iter().zip(&mut parts).map(read_block).collect();
-            for (lines, outcome) in read {
+            let mut batch: Vec<_> = parts.par_drain(..).with_max_len(1).map(read_block).collect();
+            batch.sort_by_key(|(place, ..)| *place);
+            for (_, part, read) in batch {
+                let (lines, outcome) = read?;
                 line += lines;
-                outcome.map_err(|(_, error)| at_line(&table.file, line, error))?;
+                outcome.map_err(|error| at_line(&table.file, line, error))?;
+                parts.push(part);
             }
-            collector.add(&mut parts)
-        };
-        match &self.content {
-            Content::Loaded(text) => pieces(&text.as_bytes()[self.start..], BATCH_BYTES)
-                .into_iter()
-                .try_for_each(read_batch),
-            Content::Streamed(input) => stream(input, self.start, &mut read_batch),
+            let done = blocks().share_done();
+            collector.add(&mut parts, done)?;
+            if blocks().is_finished() {
+                return Ok(());
+            }
         }
+    }
+
+    /// Returns the number of lines in the block, or before its first fault.
+    fn read_block(
+        &self,
+        block: &[u8],
+        collector: &Collector,
+        part: &mut Part,
+    ) -> (usize, Result<()>) {
+        let outcome = self.format.for_each(block, |cells| {
+            let outcome = collector.read_rows(part, cells.offsets.len(), cells);
+            outcome.map_err(|(row, error)| (cells.offsets[row], error))
+        });
+        let end = outcome.as_ref().err().map_or(block.len(), |(at, _)| *at);
+        (line_breaks(&block[..end]), outcome.map_err(|(_, error)| error))
     }
 }
 
-/// Reads each batch from disk while the one before it is parsed.
-fn stream(
-    input: &Input,
-    start: usize,
-    read_batch: &mut (impl FnMut(&[u8]) -> Result<()> + Send),
-) -> Result<()> {
-    let failed = |cause: &dyn std::fmt::Display| Error::in_file(&input.name, cause);
-    (&input.file).seek(SeekFrom::Start(start as u64)).map_err(|cause| failed(&cause))?;
-    let (mut batch, mut next) = (Vec::new(), Vec::new());
-    while !batch.is_empty() || input.read(&mut batch, BATCH_BYTES as u64)? > 0 {
-        let whole = whole_records(&batch).unwrap_or(0);
-        if batch.len() - whole > limits::LINE_BYTES {
-            return Err(failed(&format!("a line is longer than {} MiB", limits::LINE_BYTES >> 20)));
+#[cfg(test)]
+mod tests {
+    use rand::rngs::Xoshiro256PlusPlus;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    /// Plain rows, among which a few are odd in some way.
+    fn table(random: &mut Xoshiro256PlusPlus, width: usize, separator: &str) -> String {
+        let odd =
+            ["", " ", "\t", "\"", "\"a\"", "#", "%", "\r", "\n", "\r\n", "-", "id", separator];
+        let (oddness, end) =
+            ([0.0, 0.002, 0.05][random.random_range(0..3)], random.random_range(0..2));
+        let mut text = String::new();
+        for _ in 0..random.random_range(0..400) {
+            let filler =
+                [None, Some("id"), Some("")][usize::from(random.random_bool(oddness)) << end];
+            for column in 0..width {
+                let cell =
+                    ["1", "16.25", "", "a b", "é", "2460000.123456"][random.random_range(0..6)];
+                for piece in [if column > 0 { separator } else { "" }, filler.unwrap_or(cell)] {
+                    text += piece;
+                    text.extend(
+                        random.random_bool(oddness).then(|| odd[random.random_range(0..odd.len())]),
+                    );
+                }
+            }
+            text += ["\n", "\r\n"][end];
         }
-        next.clear();
-        next.extend_from_slice(&batch[whole..]);
-        let (parsed, read) = rayon::join(
-            || read_batch(&batch[..whole]),
-            || input.read(&mut next, BATCH_BYTES as u64),
-        );
-        parsed?;
-        if read? == 0 {
-            return read_batch(without_end_marks(&next));
-        }
-        std::mem::swap(&mut batch, &mut next);
+        text
     }
-    Ok(())
+
+    #[test]
+    fn rows_cut_in_bulk_are_those_cut_one_by_one() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        for round in 0..1500 {
+            let (width, separator) = (1 + round % 7, [",", "\t", " ", ";", "\r"][round % 5]);
+            let text = table(&mut random, width, separator).into_bytes();
+            let (separator, header) =
+                (Separator::Byte(separator.as_bytes()[0]), vec!["id".into(); width]);
+            let format =
+                RowFormat { separator, header, width, least: 1, open_ended: round % 2 == 0 };
+            let (mut at, mut expected, mut fault) = (0, Vec::new(), None);
+            while at < text.len() && fault.is_none() {
+                let mut row = Vec::new();
+                let length = format.row(&text[at..], &mut row).ok();
+                fault = length.is_none().then_some(at);
+                expected.extend((fault.is_none() && !row.is_empty()).then_some((at, row)));
+                at += length.unwrap_or(0);
+            }
+            let mut found = Vec::new();
+            let outcome = format.for_each(&text, |cells| {
+                let row =
+                    |row| (0..width).map(|column| cells.bytes(row, column)).collect::<Vec<_>>();
+                found.extend(cells.offsets.iter().enumerate().map(|(place, &at)| (at, row(place))));
+                Ok(())
+            });
+            assert!(found == expected, "round {round}");
+            assert_eq!(outcome.err().map(|(at, _)| at), fault, "round {round}");
+        }
+    }
 }

@@ -42,13 +42,12 @@ pub fn read_text_table(path: &Path) -> Result<TextTable> {
     let body = &text.as_bytes()[first.offset..];
     let (mut numbers, mut rows) = (Vec::new(), Vec::<Vec<String>>::new());
     let (mut line, mut counted) = (first.number, 0);
-    let outcome = format.for_each(body, |offsets, cells| {
-        for (&at, cells) in offsets.iter().zip(cells.chunks(width)) {
+    let outcome = format.for_each(body, |cells| {
+        for (row, &at) in cells.offsets.iter().enumerate() {
             line += line_breaks(&body[std::mem::replace(&mut counted, at)..at]);
             numbers.push(line);
-            rows.push(
-                cells.iter().map(|c| String::from_utf8_lossy(c).replace("\"\"", "\"")).collect(),
-            );
+            let text = |column| String::from_utf8_lossy(cells.bytes(row, column));
+            rows.push((0..width).map(|column| text(column).replace("\"\"", "\"")).collect());
         }
         Ok(())
     });

@@ -2,7 +2,7 @@
 
 use memchr::memchr;
 
-use crate::table::number::first_of;
+use crate::table::digits::ONES;
 
 /// A quoted cell may hold line breaks, but a stray quote must not swallow the table.
 const QUOTED_BYTES: usize = 4096;
@@ -56,6 +56,15 @@ pub(super) fn record_length(text: &[u8]) -> usize {
     }
     let length = |&separator: &u8| delimited(text, separator, &mut Vec::new()).ok();
     b",;\t|".iter().filter_map(length).max().unwrap_or(line)
+}
+
+/// The position of the first of a word's eight bytes that is one of `bytes`.
+#[inline(always)]
+fn first_of<const N: usize>(word: u64, bytes: [u8; N]) -> Option<usize> {
+    // Subtracting 1 borrows only from a zero byte. The borrow may set later bits, but no earlier.
+    let zeros = |word: u64| word.wrapping_sub(ONES) & !word & (ONES << 7);
+    let found = bytes.iter().fold(0, |found, &byte| found | zeros(word ^ (ONES * u64::from(byte))));
+    (found != 0).then(|| found.trailing_zeros() as usize / 8)
 }
 
 /// The position of the first `separator` or line break from `at` on, eight bytes at a time.
