@@ -7,6 +7,7 @@ Rivals take turns, and the best of several rounds is kept, so a busy moment hurt
 All the data are simulated.
 """
 
+import csv
 import os
 import shutil
 import subprocess
@@ -91,6 +92,18 @@ def growth(name: str, small: Cost, large: Cost) -> None:
     print(f", {large.seconds / small.seconds:.1f} times as long")
 
 
+def discoveries(microvar: str, field: Path) -> tuple[int, int]:
+    """How many of the sources that the scan calls variable really vary, and how many do not."""
+    done = subprocess.run(
+        [microvar, "scan", field, "--format", "csv"], capture_output=True, text=True, check=True
+    )
+    found = [
+        row["source"] for row in csv.DictReader(done.stdout.splitlines()) if row["verdict"] == "variable"
+    ]
+    real = sum(int(source) % 100 == 0 for source in found)
+    return real, len(found) - real
+
+
 def scan(microvar: str, folder: Path) -> None:
     few, many = simulated(folder, 10_000, 100), simulated(folder, 100_000, 100)
     small, large, pandas = best(
@@ -99,11 +112,14 @@ def scan(microvar: str, folder: Path) -> None:
             lambda: measure([microvar, "scan", many, "--format", "csv"]),
             lambda: measure([sys.executable, HERE / "scan_pandas.py", many]),
         ],
-        rounds=3,
     )
     growth("scan of 10,000 sources by 100 frames", small, large)
     print(f"  pandas and light-curve on those: {pandas.seconds:.2f} s and {pandas.megabytes:.0f} MB", end="")
     print(f", {pandas.seconds / large.seconds:.1f} times as long")
+    real, false = discoveries(microvar, many)
+    print(f"  the scan finds {real} of the 1000 variables, and {false} of the constant sources")
+    if real < 950 or false > 0.05 * (real + false):
+        sys.exit("the scan's verdicts are wrong")
 
 
 def analyze(microvar: str, folder: Path) -> None:

@@ -32,6 +32,7 @@ def simulate(seed: int, stars: int, frames: int, bars: str, holes: float) -> tup
         for i in range(frames):
             error = 0.002 + 0.004 * np.exp(level - 16.5)
             error *= 1 + uniform() if bars == "changing" else 1
+            error = np.ceil(error * 250) / 250 if bars == "rounded" else error
             mag = level + clouds[i] + 2 * error * (uniform() + uniform() + uniform() - 1.5)
             mag += (0.003 + 60 * wave * error) * np.sin(0.3 * i + phase)
             mags[source, i], errors[source, i] = np.nan if uniform() < lacks else mag, error
@@ -64,12 +65,13 @@ def judged_variances(mags: Array, stars: list[int]) -> Array:
     return variance[:, None] * np.ones_like(mags)
 
 
-def excess(means: Array, variances: Array, frames: int) -> list[float]:
-    """The excess, the noise level, and the least variance of an excess."""
+def excess(means: Array, variances: Array, frames: int, mag: float) -> list[float]:
+    """The excess, the noise level, the least variance of an excess, and what stars are ordered by."""
     half = (len(means) - 1) / 2
     chi = np.sum((means - np.average(means, weights=1 / variances)) ** 2 / variances)
     value = np.log(chi / 2) - special.digamma(half)
-    return [value, np.log(frames / np.sum(1 / variances)), special.polygamma(1, half) + 0.16]
+    level = np.log(frames / np.sum(1 / variances))
+    return [value, level, special.polygamma(1, half) + 0.16, level + 0.01 * mag]
 
 
 def binned(values: Array, variances: Array, bins: list[slice]) -> tuple[Array, Array]:
@@ -88,8 +90,8 @@ def against(source: int, stars: list[int], values: Array, variances: Array, weig
 
 def scores(stars: list[int], excesses: Array) -> dict[int, float]:
     found: dict[int, float] = {}
-    for block in blocks(sorted(stars, key=lambda star: excesses[star, 1])):
-        (value, level, least), third, slope = excesses[block].T, len(block) // 3, 0.0
+    for block in blocks(sorted(stars, key=lambda star: excesses[star, 3])):
+        (value, level, least, _), third, slope = excesses[block].T, len(block) // 3, 0.0
         if third >= 3:
             rise, run = (np.median(v[-third:]) - np.median(v[:third]) for v in (value, level))
             slope = np.clip(rise * run / (run**2 + np.pi * least[0] / third / 0.25), -1, 1)
@@ -123,8 +125,8 @@ class Standing:
 
 
 def standing(source: int, own: Array, stars: list[int], excesses: Array) -> Standing:
-    near = sorted(stars, key=lambda star: abs(excesses[star, 1] - own[1]))[:31]
-    value, level, least = excesses[[star for star in near if star != source]].T
+    near = sorted(stars, key=lambda star: abs(excesses[star, 3] - own[3]))[:31]
+    value, level, least, _ = excesses[[star for star in near if star != source]].T
     if len(value) < 3:
         return Standing(0, np.inf, np.nan)  # No p, and nothing added to the sums.
     x, y, n, prior = level - level.mean(), value - value.mean(), len(value), least.mean()
@@ -151,7 +153,8 @@ def assess(mags: Array, errors: Array, group: int) -> tuple[list[int], list[floa
 
         def measure(stars: list[int]) -> Array:
             weights = 1 / (noise + np.median(typical[stars]) / sizes)
-            return np.array([excess(*against(s, stars, means, noise, weights), frames) for s in everyone])
+            curves = [against(s, stars, means, noise, weights) for s in everyone]
+            return np.array([excess(*curves[s], frames, mags[s].mean()) for s in everyone])
 
         return measure, typical
 
@@ -175,11 +178,11 @@ def assess(mags: Array, errors: Array, group: int) -> tuple[list[int], list[floa
     ]
 
 
-def patchy_excess(curve: Array, noise: Array) -> list[float]:
+def patchy_excess(curve: Array, noise: Array, mag: float) -> list[float]:
     has = np.isfinite(curve)
     if has.sum() < 6:
-        return [np.nan] * 3
-    return excess(*binned(curve[has], noise[has], usual_bins(has.sum())), has.sum())
+        return [np.nan] * 4
+    return excess(*binned(curve[has], noise[has], usual_bins(has.sum())), has.sum(), mag)
 
 
 def survey(mags: Array, errors: Array) -> list[float]:
@@ -201,7 +204,7 @@ def survey(mags: Array, errors: Array) -> list[float]:
             break
 
     def measure(stars: list[int]) -> Array:
-        return np.array([patchy_excess(*curve) for curve in curves(stars)])
+        return np.array([patchy_excess(*curve, level[s]) for s, curve in enumerate(curves(stars))])
 
     kept = sorted(screen(stars, measure), key=level.__getitem__)
     excesses, epochs = measure(kept), has.sum(1)
@@ -218,7 +221,8 @@ def survey(mags: Array, errors: Array) -> list[float]:
             stand = standing(s, excesses[s], kept, excesses)
             sums[3:5] += stand.ln_p, np.exp((excesses[s, 0] - stand.predicted) / 2)
             curve[np.nanargmax(curve**2 / noise)] = np.nan
-            if stand.ln_p < np.log(0.1) and np.isfinite((trimmed := patchy_excess(curve, noise))[0]):
+            trimmed = patchy_excess(curve, noise, level[s])
+            if stand.ln_p < np.log(0.1) and np.isfinite(trimmed[0]):
                 sums[5] += standing(s, trimmed, kept, excesses).ln_p
         near = [c for c in sorted(pool, key=lambda c: abs(level[c] - level[s]))[:11] if c != s]
         if near and dof[s] >= 5:
@@ -233,8 +237,10 @@ def survey(mags: Array, errors: Array) -> list[float]:
 def main() -> None:
     shapes = [(4, 14), (5, 21), (6, 30), (7, 40), (8, 23), (9, 30), (10, 60), (12, 35), (20, 30)]
     print("seed,stars,frames,bars,holes,group,left_out,values")
-    for seed, (stars, frames) in enumerate([*shapes * 11, *[(40, 26), (70, 18), (140, 22)] * 4]):
+    usual = [*shapes * 11, *[(40, 26), (70, 18), (140, 22)] * 4]
+    for seed, (stars, frames) in enumerate([*usual, *[(20, 30), (70, 18), (140, 22)] * 3]):
         bars, group = ["changing", "none", "steady", "changing"][seed % 4], [5, 2, 3, 10, 11][seed % 5]
+        bars = bars if seed < len(usual) else "rounded"
         holes = [0, 0.4, 0.9][seed // 3 % 3] if stars >= 10 else 0
         mags, errors = simulate(seed, stars, frames, bars, holes)
         left_out, values = assess(mags, errors, group) if holes == 0 else ([], [])

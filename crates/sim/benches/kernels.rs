@@ -1,5 +1,5 @@
-//! The time for 1024 runs of the paper's power study on one thread: the random numbers alone,
-//! which are the floor, and then with each test added to them.
+//! Simulations on one thread: the random numbers alone, which are the floor, and then with each test
+//! added to them. First comes the paper's power study, and then other fields and schedules.
 
 #[path = "../tests/common/mod.rs"]
 mod common;
@@ -7,38 +7,37 @@ mod common;
 use std::hint::black_box;
 use std::time::Duration;
 
-use criterion::{Criterion, Throughput};
-use microvar_sim::{Generator, Study};
+use criterion::measurement::WallTime;
+use criterion::{BenchmarkGroup, Criterion, Throughput};
+use microvar_sim::{Experiment, Generator, Schedule, SimulatedSource, Study};
 use microvar_stats::method::*;
 use microvar_stats::{LANES, Test, VectorPath};
 
-const RUNS: u64 = 1024;
+/// The paper's quasar and control with other stars and frames, and one star count.
+fn reshaped(stars: usize, groups: usize) -> Experiment {
+    let mut experiment = common::paper(Vec::new());
+    let papers = experiment.scene.sources.split_off(2);
+    let star = |(index, star): (usize, &SimulatedSource)| SimulatedSource {
+        name: format!("s{index}"),
+        mag: star.mag + 1e-4 * index as f64,
+        ..star.clone()
+    };
+    experiment.scene.sources.extend((0..stars).zip(papers.iter().cycle()).map(star));
+    experiment.scene.schedule = Schedule::regular(groups, 5, 120.0, 2400.0);
+    Experiment { stars: (2..2 + stars).collect(), counts: None, ..experiment }
+}
 
-fn main() {
-    rayon::ThreadPoolBuilder::new().num_threads(1).build_global().expect("the first pool");
-    let mut criterion = Criterion::default()
-        .warm_up_time(Duration::from_millis(300))
-        .measurement_time(Duration::from_secs(1))
-        .sample_size(10)
-        .configure_from_args();
-    let mut group = criterion.benchmark_group("power study");
-    group.throughput(Throughput::Elements(RUNS));
-
-    let generator = Generator::new(&common::paper(Vec::new()).scene);
+fn each_test(group: &mut BenchmarkGroup<WallTime>, experiment: &Experiment, runs: u64) {
+    group.throughput(Throughput::Elements(runs));
+    let generator = Generator::new(&experiment.scene);
     let mut mags = generator.buffer();
     group.bench_function("random numbers alone", |bencher| {
         bencher.iter(|| {
-            for first in (0..RUNS).step_by(LANES) {
+            for first in (0..runs).step_by(LANES) {
                 generator.draw(VectorPath::best(), first, black_box(&mut mags));
             }
         });
     });
-
-    let both = Study::new(&common::paper(vec![NestedAnova.into(), EnhancedF::default().into()]));
-    for (name, path) in VectorPath::all() {
-        let name = format!("both tests, {name}");
-        group.bench_function(name, |bencher| bencher.iter(|| both.count(0..RUNS, path)));
-    }
     let cases: [(_, Test); _] = [
         ("nested_anova", NestedAnova.into()),
         ("enhanced_f", EnhancedF::default().into()),
@@ -47,12 +46,39 @@ fn main() {
         ("chi_square", ChiSquare.into()),
         ("point_optimal", PointOptimal::default().into()),
         ("bartels", Bartels.into()),
+        ("runs_test", RunsTest.into()),
         ("calibrated", Calibrated { screen: true }.into()),
     ];
     for (name, test) in cases {
-        let (study, path) = (Study::new(&common::paper(vec![test])), VectorPath::best());
-        group.bench_function(name, |bencher| bencher.iter(|| study.count(0..RUNS, path)));
+        let study = Study::new(&Experiment { tests: vec![test], ..experiment.clone() });
+        group.bench_function(name, |bencher| {
+            bencher.iter(|| study.count(0..runs, VectorPath::best()))
+        });
+    }
+}
+
+fn main() {
+    const RUNS: u64 = 1024;
+    rayon::ThreadPoolBuilder::new().num_threads(1).build_global().expect("the first pool");
+    let mut criterion = Criterion::default()
+        .warm_up_time(Duration::from_millis(200))
+        .measurement_time(Duration::from_millis(600))
+        .sample_size(10)
+        .configure_from_args();
+
+    let mut group = criterion.benchmark_group("power study");
+    each_test(&mut group, &common::paper(Vec::new()), RUNS);
+    let both = Study::new(&common::paper(vec![NestedAnova.into(), EnhancedF::default().into()]));
+    for (name, path) in VectorPath::all() {
+        let name = format!("both tests, {name}");
+        group.bench_function(name, |bencher| bencher.iter(|| both.count(0..RUNS, path)));
     }
     group.finish();
+
+    for (stars, groups) in [(21, 7), (200, 7), (5, 200)] {
+        let mut group = criterion.benchmark_group(format!("{stars} stars, {} frames", 5 * groups));
+        each_test(&mut group, &reshaped(stars, groups), RUNS);
+        group.finish();
+    }
     criterion.final_summary();
 }

@@ -3,7 +3,7 @@
 mod common;
 
 use microvar_sim::model::{CorrelatedNoise, Outliers};
-use microvar_sim::{Count, Experiment, Generator, Light, Study};
+use microvar_sim::{Count, Experiment, Generator, Light, SimulatedSource, Study};
 use microvar_stats::method::*;
 use microvar_stats::{Curves, VectorPath};
 
@@ -136,5 +136,19 @@ fn calibrated_holds_its_level_under_correlated_noise() {
                 "{tau} {cell:?}: {count:?}"
             );
         }
+    }
+}
+
+#[test]
+fn calibrated_holds_its_level_among_many_equal_stars() {
+    let mut experiment = common::paper(vec![Calibrated { screen: true }.into()]);
+    let control = experiment.scene.sources[1].clone();
+    let copy = |index| SimulatedSource { name: format!("s{index}"), ..control.clone() };
+    experiment.scene.sources = (0..=130).map(copy).collect();
+    (experiment.targets, experiment.stars) = (vec![0], (1..=130).collect());
+    experiment.counts = Some(vec![31, 40, 130]);
+    for (cell, count) in experiment.cells().0.iter().zip(count(&experiment, 0..20_000)) {
+        let rate = count.rejections as f64 / 20_000.0;
+        assert!(rate <= experiment.alphas[cell.alpha].get(), "{cell:?}: {count:?}");
     }
 }

@@ -16,7 +16,7 @@ impl Lanes {
     pub(crate) fn extremes(self) -> (f64, f64) {
         let mut least = Self::splat(f64::INFINITY).at_most(self).0;
         let mut most = Self::splat(f64::NEG_INFINITY).at_least(self).0;
-        for half in [8, 4, 2, 1] {
+        for half in (0..LANES.ilog2()).rev().map(|power| 1 << power) {
             for lane in 0..half {
                 least[lane] = least[lane].at_most(least[lane + half]);
                 most[lane] = most[lane].at_least(most[lane + half]);

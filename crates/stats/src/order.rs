@@ -85,29 +85,25 @@ pub(crate) fn median<T: Real>(path: VectorPath, values: &mut Vec<T>) -> T {
 
 /// Puts two rows in order in each lane, and says whether any lane needed it.
 #[inline(always)]
-fn exchange<T: Real>(rows: &mut [[T; 3]], low: usize, high: usize) -> bool {
+fn exchange<T: Real, const N: usize>(rows: &mut [[T; N]], low: usize, high: usize) -> bool {
     let (a, b) = (rows[low], rows[high]);
-    let mut later = T::ZERO;
-    for column in [2, 1, 0] {
-        let on_a_tie = b[column].above(a[column], T::ZERO, later);
-        later = a[column].above(b[column], T::splat(1.0), on_a_tie);
-    }
+    let later = a[0].above(b[0], T::splat(1.0), b[0].above(a[0], T::ZERO, a[1] - b[1]));
     if later.is_positive() == 0 {
         return false;
     }
-    for column in 0..3 {
+    for column in 0..N {
         rows[low][column] = later.choose(b[column], a[column]);
         rows[high][column] = later.choose(a[column], b[column]);
     }
     true
 }
 
-/// Sorts rows without NaN by their first column, then by the second and the third. It is fastest
-/// if they are nearly in order.
+/// Sorts rows by their first column, which has no NaN, and then by the second, in which all are
+/// finite and differ. It is fastest if they are nearly in order.
 #[inline(never)]
-pub(crate) fn sort_rows<T: Real>(path: VectorPath, rows: &mut [[T; 3]]) {
+pub(crate) fn sort_rows<T: Real, const N: usize>(path: VectorPath, rows: &mut [[T; N]]) {
     if T::WIDTH == 1 {
-        let key = |row: &[T; 3]| row.map(|cell| cell.lane(0));
+        let key = |row: &[T; N]| (row[0].lane(0), row[1].lane(0));
         let equal = std::cmp::Ordering::Equal;
         return rows.par_sort_unstable_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(equal));
     }
@@ -180,7 +176,9 @@ mod tests {
         for (len, disorder) in (0..70).flat_map(|len| [(len, 3), (len, 100)]) {
             let mut cell =
                 |near: u32| Lanes::from_fn(|_| (near + random.random_range(0..disorder)).into());
-            let before: Vec<_> = (0..len).map(|place| [cell(place), cell(0), cell(0)]).collect();
+            let before: Vec<_> = (0..len)
+                .map(|place| [cell(place), Lanes::splat((place * 37 % 71).into()), cell(0)])
+                .collect();
             let mut after = before.clone();
             sort_rows(path, &mut after);
             for lane in 0..LANES {

@@ -241,7 +241,8 @@ impl<T: Real> Binned<T> {
         }
         // In a loop of their own, the logarithms do not wait for the divisions before them.
         for &source in &binning.sources {
-            out[source] = Excess::new(self.ratios[source], binning.sampling);
+            let mag = nights.design.sources[source].mag;
+            out[source] = Excess::new(self.ratios[source], mag, binning.sampling);
         }
     }
 }

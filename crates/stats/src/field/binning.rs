@@ -49,12 +49,10 @@ impl Binning {
         };
         let alike = bins.ranges().chunk_by(|a, b| bars != Bars::Changing && a.len() == b.len());
         let alike = Groups::of_sizes(alike.map(<[_]>::len)).ranges().to_vec();
-        let noise = |&star: &usize| match bars {
-            Bars::Judged => design.sources[star].mag,
-            _ => design.mean_square_error(star),
-        };
+        let noise = |star| if bars == Bars::Judged { 0.0 } else { design.mean_square_error(star) };
+        let mag = |star: usize| design.sources[star].mag;
         let (sources, mut stars) = (design.in_use(stars).collect(), design.stars[..stars].to_vec());
-        stars.sort_by(|a, b| noise(a).total_cmp(&noise(b)));
+        stars.sort_by(|&a, &b| noise(a).total_cmp(&noise(b)).then(mag(a).total_cmp(&mag(b))));
         Self { sampling: Sampling::new(bins.count() - 1), bins, alike, bars, stars, sources }
     }
 }

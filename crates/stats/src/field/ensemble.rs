@@ -152,7 +152,7 @@ impl Residuals {
         scatter.chi_square() / (scatter.weight - 1.0)
     }
 
-    pub(super) fn excess(&mut self) -> Excess {
+    pub(super) fn excess(&mut self, mag: f64) -> Excess {
         let frames = self.values.len().max(LEAST_FRAMES);
         let new = || (runs(frames), Sampling::new(runs(frames).count() - 1));
         let (bins, sampling) = self.binnings.entry(frames).or_insert_with(new);
@@ -163,6 +163,6 @@ impl Residuals {
             points.for_each(|(&value, &weight)| own.add(value, weight));
             scatter.add(own.mean(), own.weight);
         }
-        Excess::new(scatter.ratio(bins.count(), frames, FLAT), *sampling)
+        Excess::new(scatter.ratio(bins.count(), frames, FLAT), mag, *sampling)
     }
 }

@@ -15,8 +15,8 @@ pub(super) struct NoiseCurve<T = f64> {
     path: VectorPath,
     /// The change that the stars share, from each frame to the next.
     common: Vec<T>,
-    /// Each star's place, magnitude and ln(variance). Those that have none are last.
-    points: Vec<[T; 3]>,
+    /// For each star: 1 if it has no variance, its place, its magnitude and its ln(variance).
+    points: Vec<[T; 4]>,
     lines: Vec<Line<T>>,
     buffer: Vec<T>,
 }
@@ -67,8 +67,8 @@ impl<T: Real> NoiseCurve<T> {
                 squares += own.if_known(own * own, T::ZERO);
             }
             let y = (squares / steps).ln();
-            let place = y.if_known(T::splat(place as f64), T::splat(f64::INFINITY));
-            self.points.push([place, T::splat(mag), y.if_known(y, T::ZERO)]);
+            let (lacks, place) = (y.if_known(T::ZERO, T::splat(1.0)), T::splat(place as f64));
+            self.points.push([lacks, place, T::splat(mag), y.if_known(y, T::ZERO)]);
             count = count + y.if_known(T::splat(1.0), T::ZERO);
         }
         order::sort_rows(self.path, &mut self.points);
@@ -83,22 +83,24 @@ impl<T: Real> NoiseCurve<T> {
     fn line(&mut self, span: &Span<T>, count: T) -> Line<T> {
         // Stars that span little in magnitude leave the slope near that of photon noise.
         const PRIOR: f64 = 0.5;
+        const MAG: usize = 2;
+        const Y: usize = 3;
         let [mut sum, mut faintest, mut xy, mut xx] = [T::ZERO; 4];
         for row in span.all.clone() {
-            faintest = span.choose(row, self.points[row][1], faintest);
-            sum += span.choose(row, self.points[row][1], T::ZERO);
+            faintest = span.choose(row, self.points[row][MAG], faintest);
+            sum += span.choose(row, self.points[row][MAG], T::ZERO);
         }
         let centre = sum / span.len();
         for row in span.all.clone() {
-            let x = span.choose(row, self.points[row][1] - centre, T::ZERO);
+            let x = span.choose(row, self.points[row][MAG] - centre, T::ZERO);
             xx = xx + x * x;
-            xy += x * self.points[row][2];
+            xy += x * self.points[row][Y];
         }
         let slope = (xy + T::splat(PRIOR * PHOTON_SLOPE)) / (xx + T::splat(PRIOR));
         let slope = slope.map(|slope| slope.clamp(0.0, 2.0 * PHOTON_SLOPE));
         self.buffer.clear();
         for row in span.all.clone() {
-            let [_, x, y] = self.points[row];
+            let [.., x, y] = self.points[row];
             self.buffer.push(span.choose(row, y - slope * x, T::NAN));
         }
         // A night's last line holds for all fainter sources.

@@ -143,7 +143,7 @@ impl<'a> Field<'a> {
             Residuals::default,
             |curve, (source, excess)| {
                 self.curve(stars, source, curve);
-                *excess = curve.excess();
+                *excess = curve.excess(self.levels[source]);
             },
         );
     }

@@ -5,7 +5,7 @@ use crate::{Alpha, Real, VectorPath, order};
 
 /// The fewest stars that say anything about a field's habits.
 pub(crate) const LEAST_STARS: usize = 3;
-/// A source is compared with this many stars, the closest to it in noise level.
+/// A source is compared with this many stars, the closest to it in faintness.
 pub(super) const NEIGHBOURS: usize = 30;
 /// The belief in [`least_variance`](super::excess::Sampling::least_variance) counts as much as
 /// this many stars.
@@ -16,12 +16,18 @@ pub(crate) const MOST_DOF: usize = NEIGHBOURS + PRIOR_STARS as usize;
 /// scales with the error bars, and −1 if it is the same for all stars and dominates.
 pub(super) const PRIOR_SLOPE: f64 = 0.5;
 
+/// The columns of the peers' rows: [`Excess::faintness`], the source's index, its noise level and
+/// its excess.
+const FAINTNESS: usize = 0;
+pub(super) const SOURCE: usize = 1;
+pub(super) const LEVEL: usize = 2;
+pub(super) const VALUE: usize = 3;
+
 /// The stars that a source is judged by.
 pub(crate) struct Peers<T = f64> {
     path: VectorPath,
-    /// Each star's level, excess and index, in that order. On each night the first `count` rows
-    /// are its peers.
-    pub(super) rows: Vec<[T; 3]>,
+    /// In order. On each night the first `count` rows are its peers.
+    pub(super) rows: Vec<[T; 4]>,
     pub(super) count: T,
     /// For each row. It depends only on the number of epochs, which no lane has for itself.
     pub(super) least_variances: Vec<f64>,
@@ -54,8 +60,11 @@ impl<T: Real> Peers<T> {
                     let Excess { value, level, .. } = excesses[star];
                     let peer = value.if_known(kept[star], T::ZERO);
                     if peer.is_positive() != 0 {
-                        let level = peer.choose(level, T::splat(f64::INFINITY));
-                        self.rows.push([level, peer.choose(value, T::ZERO), T::splat(star as f64)]);
+                        let faintness =
+                            peer.choose(excesses[star].faintness(), T::splat(f64::INFINITY));
+                        let (level, value) =
+                            (peer.choose(level, T::ZERO), peer.choose(value, T::ZERO));
+                        self.rows.push([faintness, T::splat(star as f64), level, value]);
                         count = count + peer;
                     }
                 }
@@ -63,26 +72,26 @@ impl<T: Real> Peers<T> {
             },
         );
         order::sort_rows(self.path, &mut self.rows);
-        let sampling = |row: &[T; 3]| excesses[row[2].lane(0) as usize].sampling;
+        let sampling = |row: &[T; 4]| excesses[row[SOURCE].lane(0) as usize].sampling;
         self.least_variances.clear();
         self.least_variances.extend(self.rows.iter().map(|row| sampling(row).least_variance()));
     }
 
     #[inline(always)]
-    fn near(&self, level: T) -> Span<T> {
+    fn near(&self, faintness: T) -> Span<T> {
         if self.rows.len() <= NEIGHBOURS + 1 {
             return Span::by_length(self.count, |count| 0..count);
         }
         Span::by_lane(|lane| {
-            let level_at = |row: usize| self.rows[row][0].lane(lane);
-            nearest(self.count.lane(lane) as usize, level_at, level.lane(lane), NEIGHBOURS + 1)
+            let key_at = |row: usize| self.rows[row][FAINTNESS].lane(lane);
+            nearest(self.count.lane(lane) as usize, key_at, faintness.lane(lane), NEIGHBOURS + 1)
         })
     }
 
     /// 1 where a row is near the source and is not the source itself, and otherwise 0.
     #[inline(always)]
     fn share(&self, near: &Span<T>, row: usize, source: usize) -> T {
-        let other = self.rows[row][2].map(|star| f64::from(star != source as f64));
+        let other = self.rows[row][SOURCE].map(|star| f64::from(star != source as f64));
         near.choose(row, other, T::ZERO)
     }
 
@@ -98,12 +107,12 @@ impl<T: Real> Peers<T> {
     /// A ridge regression of the neighbours' excess on level, with a moderated variance.
     #[inline(always)]
     fn regress(&self, source: usize, excess: Excess<T>) -> Standing<T> {
-        let (near, one) = (self.near(excess.level), T::splat(1.0));
+        let (near, one) = (self.near(excess.faintness()), T::splat(1.0));
         let [mut n, mut level, mut value, mut prior] = [T::ZERO; 4];
         for row in near.all.clone() {
-            let (share, [x, y, _]) = (self.share(&near, row, source), self.rows[row]);
+            let (share, [.., x, y]) = (self.share(&near, row, source), self.rows[row]);
             (n, prior) = (n + share, prior + share * self.least_variances[row]);
-            level = level + share.choose(x, T::ZERO);
+            level = level + share * x;
             value += share * y;
         }
         let n = n.nan_unless_above((LEAST_STARS - 1) as f64);
@@ -111,8 +120,8 @@ impl<T: Real> Peers<T> {
         let (level, value, prior) = (level * each, value * each, prior * each);
         let [mut xx, mut xy, mut yy] = [T::ZERO; 3];
         for row in near.all.clone() {
-            let (share, [x, y, _]) = (self.share(&near, row, source), self.rows[row]);
-            let (x, y) = (share.choose(x - level, T::ZERO), share * (y - value));
+            let (share, [.., x, y]) = (self.share(&near, row, source), self.rows[row]);
+            let (x, y) = (share * (x - level), share * (y - value));
             (xx, xy) = (xx + x * x, xy + x * y);
             yy += y * y;
         }

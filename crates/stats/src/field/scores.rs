@@ -1,6 +1,6 @@
 use std::f64::consts::PI;
 
-use super::peers::{PRIOR_SLOPE, Peers};
+use super::peers::{LEVEL, PRIOR_SLOPE, Peers, VALUE};
 use super::span::{Span, block, blocks};
 use crate::{Real, VectorPath, order};
 
@@ -43,7 +43,7 @@ impl<T: Real> Scores<T> {
         }
         let faint = Span::by_length(peers.count, third(true));
         let mut rises = [T::ZERO; 2];
-        for (column, rise) in rises.iter_mut().enumerate() {
+        for (rise, column) in rises.iter_mut().zip([LEVEL, VALUE]) {
             let value = |row: usize| peers.rows[row][column];
             *rise = self.median(&faint, value) - self.median(&bright, value);
         }
@@ -76,7 +76,7 @@ impl<T: Real> Scores<T> {
         let span = Span::by_length(peers.count, |count| block(index, count));
         let Some(&least_variance) = peers.least_variances[span.all.clone()].first() else { return };
         let slope = self.slope(peers, index, least_variance);
-        let height = |row: usize| peers.rows[row][1] - slope * peers.rows[row][0];
+        let height = |row: usize| peers.rows[row][VALUE] - slope * peers.rows[row][LEVEL];
         let centre = self.median(&span, height);
         let spread = self.median(&span, |row| (height(row) - centre).map(f64::abs)) * 1.4826;
         for row in span.all.clone() {

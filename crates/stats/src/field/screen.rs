@@ -1,5 +1,5 @@
 use super::excess::Excess;
-use super::peers::{LEAST_STARS, NEIGHBOURS, Peers, Standing};
+use super::peers::{LEAST_STARS, NEIGHBOURS, Peers, SOURCE, Standing, VALUE};
 use super::scores::Scores;
 use crate::{LANES, Real, VectorPath};
 
@@ -117,7 +117,7 @@ impl<T: Real> Screen<T> {
             || {
                 let mut suspects = T::ZERO;
                 for (&score, row) in self.scores.of_row.iter().zip(&self.field.peers.rows) {
-                    let likely = score.at_least(row[1]).above(T::splat(LIKELY), score, T::ZERO);
+                    let likely = score.at_least(row[VALUE]).above(T::splat(LIKELY), score, T::ZERO);
                     suspects += likely.at_least(T::ZERO);
                 }
                 suspects.is_positive()
@@ -139,12 +139,12 @@ impl<T: Real> Screen<T> {
         let cell = |row: usize, column: usize| peers.rows[row][column].lane(lane);
         let plain = self.ranking.partition_point(|&(score, _)| score > CUT);
         for &(_, row) in &self.ranking[..plain] {
-            kept[cell(row, 2) as usize].set_lane(lane, 0.0);
+            kept[cell(row, SOURCE) as usize].set_lane(lane, 0.0);
         }
         night.left -= plain;
         for &(score, row) in self.ranking.iter().take(TRIALS).rev() {
-            if plain == 0 && score.max(cell(row, 1)) > LIKELY {
-                night.suspects[night.waiting] = cell(row, 2) as usize;
+            if plain == 0 && score.max(cell(row, VALUE)) > LIKELY {
+                night.suspects[night.waiting] = cell(row, SOURCE) as usize;
                 night.waiting += 1;
             }
         }
@@ -172,7 +172,8 @@ impl<T: Real> Screen<T> {
             night.waiting -= 1;
             let star = night.suspects[night.waiting];
             let mut scores = peers.rows.iter().zip(&self.scores.of_row);
-            if scores.any(|(row, score)| row[2].lane(lane) == star as f64 && score.lane(lane) > CUT)
+            if scores
+                .any(|(row, score)| row[SOURCE].lane(lane) == star as f64 && score.lane(lane) > CUT)
             {
                 self.field.kept[star].set_lane(lane, 0.0);
                 (night.left, night.waiting) = (night.left - 1, 0);

@@ -138,7 +138,7 @@ impl<'a> Survey<'a> {
         let ln_p_trimmed = ln_p.filter(|&ln_p| ln_p < -std::f64::consts::LN_10).and_then(|_| {
             self.field.curve(&self.stable, source, curve);
             curve.remove_most_outlying();
-            self.peers.standing(source, &curve.excess()).ln_p()
+            self.peers.standing(source, &curve.excess(own.level)).ln_p()
         });
         SourceTest {
             source,

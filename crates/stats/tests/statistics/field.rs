@@ -73,8 +73,9 @@ fn the_detectable_amplitude_is_detected_on_most_nights() {
     assert!((0.85..0.98).contains(&share), "{share}");
 }
 
-#[test]
-fn the_false_discovery_rate_holds_with_clouds_and_missing_epochs() {
+/// A field of 4000 sources under clouds, of which every twentieth varies. `bar` makes the quoted
+/// error bar of the true ones, and each epoch is missing by the chance `holes`.
+fn cloudy_field(bar: fn(&[f64], usize) -> f64, holes: f64) -> Night {
     let (mut night, mut normals) = (Night::noise(2, 60, 3999), Normals::new(3));
     let clouds: Vec<_> = (0..60).map(|_| 0.3 * normals.next()).collect();
     for source in 0..4000 {
@@ -83,15 +84,19 @@ fn the_false_discovery_rate_holds_with_clouds_and_missing_epochs() {
             night = night.with_wave(source, amplitude);
         }
         for (mag, cloud) in night.mags[source].iter_mut().zip(&clouds) {
-            *mag += if normals.0.random_bool(0.15) { f64::NAN } else { *cloud };
+            *mag += if normals.0.random_bool(holes) { f64::NAN } else { *cloud };
         }
     }
-    let tests = night.scan();
-    let mut ranked: Vec<_> = tests
-        .iter()
-        .enumerate()
-        .map(|(source, test)| (libm::exp(test.ln_p.unwrap()), source))
-        .collect();
+    for errors in night.errors.iter_mut().flatten() {
+        *errors = (0..60).map(|frame| bar(errors, frame)).collect();
+    }
+    night
+}
+
+#[track_caller]
+fn assert_few_false_discoveries(tests: &[SourceTest]) {
+    let mut ranked: Vec<_> =
+        tests.iter().map(|test| (libm::exp(test.ln_p.unwrap()), test.source)).collect();
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
     let q = measure::q_values(&ranked.iter().map(|pair| pair.0).collect::<Vec<_>>());
     let found = &ranked[..q.partition_point(|&q| q < 0.05)];
@@ -101,6 +106,21 @@ fn the_false_discovery_rate_holds_with_clouds_and_missing_epochs() {
         "{false_ones} of {}",
         found.len()
     );
+}
+
+#[test]
+fn the_false_discovery_rate_holds_where_many_sources_have_one_error_bar() {
+    let rounded: fn(&[f64], usize) -> f64 = |errors, _| (errors[1] * 1e3).round() / 1e3;
+    for (bar, holes) in [(rounded, 0.0), (rounded, 0.15), (|_, _| 0.01, 0.0), (|_, _| 0.01, 0.15)] {
+        assert_few_false_discoveries(&cloudy_field(bar, holes).scan());
+    }
+}
+
+#[test]
+fn the_false_discovery_rate_holds_with_clouds_and_missing_epochs() {
+    let night = cloudy_field(|errors, frame| errors[frame], 0.15);
+    let tests = night.scan();
+    assert_few_false_discoveries(&tests);
 
     // The formal test holds its level too, to within the error of its fit.
     let constant = tests.iter().enumerate().filter(|(source, _)| source % 20 != 0);

@@ -18,6 +18,7 @@ fn simulate(mut seed: u64, (stars, frames): (usize, usize), bars: &str, holes: f
         let point = |(frame, cloud): (usize, &f64)| {
             let mut error = 0.002 + 0.004 * libm::exp(level - 16.5);
             error *= if bars == "changing" { 1.0 + uniform() } else { 1.0 };
+            error = if bars == "rounded" { (error * 250.0).ceil() / 250.0 } else { error };
             let mut mag = level + cloud + 2.0 * error * (uniform() + uniform() + uniform() - 1.5);
             mag += (0.003 + 60.0 * wave * error) * libm::sin(0.3 * frame as f64 + phase);
             (if uniform() < lacks { f64::NAN } else { mag }, error)
