@@ -5,6 +5,7 @@
 
 mod alpha;
 mod anova_table;
+mod batch;
 mod curves;
 mod design;
 mod differential;
@@ -26,6 +27,7 @@ mod vector;
 
 pub use alpha::Alpha;
 pub use anova_table::{AnovaLevel, AnovaTable};
+pub use batch::{BatchTest, Decision};
 pub use curves::Curves;
 pub use design::{Design, ErrorBars, Source};
 pub use groups::Groups;
@@ -35,5 +37,5 @@ pub use real::Real;
 pub use reason::Reason;
 pub use reference::Reference;
 pub use statistic::{Needs, Workspace};
-pub use test::{BatchTest, Decision, Outcome, Test};
+pub use test::{Outcome, Test};
 pub use vector::VectorPath;

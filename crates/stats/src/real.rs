@@ -157,7 +157,7 @@ fn ln(x: f64) -> f64 {
         2.0 / 3.0 + s4 * (2.0 / 7.0 + s4 * (2.0 / 11.0 + s4 * (2.0 / 15.0 + s4 * (2.0 / 19.0))));
     let odd = 2.0 / 5.0 + s4 * (2.0 / 9.0 + s4 * (2.0 / 13.0 + s4 * (2.0 / 17.0)));
     let ln = k * LN_2_HIGH + (2.0 * s + (s * s2 * (even + s2 * odd) + k * LN_2_LOW));
-    if (x >= f64::MIN_POSITIVE) & (x <= f64::MAX) { ln } else { f64::NAN }
+    if (f64::MIN_POSITIVE..=f64::MAX).contains(&x) { ln } else { f64::NAN }
 }
 
 /// exp(x) = 2^k exp(r) with |r| ≤ ln(2)/2, without branches, so that it vectorises.

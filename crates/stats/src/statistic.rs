@@ -1,9 +1,9 @@
 use std::fmt::Debug;
 
+use crate::batch::{BatchMember, Planned};
 use crate::differential::Spread;
 use crate::distribution::Null;
 use crate::field::Calibration;
-use crate::test::{BatchMember, Planned};
 use crate::{Alpha, Curves, Design, Real, Reason, VectorPath};
 
 /// The data that a test cannot do without.

@@ -1,9 +1,10 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
+use crate::batch::BatchMember;
 use crate::distribution::Null;
 use crate::statistic::{Nights, Statistic};
-use crate::{Alpha, Curves, Design, Lanes, Needs, Real, Reason, VectorPath, Workspace};
+use crate::{Alpha, BatchTest, Curves, Design, Needs, Reason, Workspace};
 
 /// A variability test with its options, or several that must all reject.
 #[derive(Clone, Debug)]
@@ -115,49 +116,8 @@ impl Test {
             members: members.collect::<Result<_, _>>()?,
             statistics: counts.len() * design.targets.len(),
             alphas: alphas.len(),
+            flat_variance: design.flat_variance(),
         })
-    }
-}
-
-/// What a test decided on each night of a batch. Bit i stands for lane i.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Decision {
-    /// The nights on which it rejected constancy.
-    pub rejected: u32,
-    /// The nights on which it could not be computed.
-    pub failed: u32,
-}
-
-/// A test with its critical values worked out, for one design.
-pub struct BatchTest {
-    members: Vec<Box<dyn BatchMember>>,
-    statistics: usize,
-    alphas: usize,
-}
-
-impl BatchTest {
-    /// The number of decisions: star counts × targets × levels, nested in that order.
-    pub fn decisions(&self) -> usize {
-        self.statistics * self.alphas
-    }
-
-    /// Tests a batch of nights, whose magnitudes are laid out source by source. `statistics` is
-    /// left holding the last member's statistics.
-    pub fn decide(
-        &self,
-        path: VectorPath,
-        (design, mags): (&Design, &[Lanes]),
-        work: &mut Workspace<Lanes>,
-        statistics: &mut Vec<Lanes>,
-        decisions: &mut [Decision],
-    ) {
-        if statistics.len() < self.statistics {
-            statistics.resize(self.statistics, Lanes::ZERO);
-        }
-        decisions.fill(Decision { rejected: u32::MAX, failed: 0 });
-        for member in &self.members {
-            member.decide(path, (design, mags), work, statistics, decisions);
-        }
     }
 }
 
@@ -226,68 +186,5 @@ impl<S: Statistic> Member for S {
     ) -> Result<Box<dyn BatchMember>, Reason> {
         let plans = counts.iter().map(|&stars| plan(self, design, stars));
         Ok(self.for_batches(design, plans.collect::<Result<_, _>>()?, alphas))
-    }
-}
-
-pub(crate) trait BatchMember: Send + Sync {
-    fn decide(
-        &self,
-        path: VectorPath,
-        nights: (&Design, &[Lanes]),
-        work: &mut Workspace<Lanes>,
-        statistics: &mut [Lanes],
-        decisions: &mut [Decision],
-    );
-}
-
-pub(crate) struct Planned<S: Statistic> {
-    test: S,
-    plans: Vec<S::Plan>,
-    /// For each decision, the sign that makes the test right-tailed and the signed critical value.
-    thresholds: Vec<(f64, f64)>,
-    alphas: usize,
-    flat_variance: f64,
-}
-
-impl<S: Statistic> Planned<S> {
-    pub(crate) fn new(test: &S, design: &Design, plans: Vec<S::Plan>, alphas: &[Alpha]) -> Self {
-        let mut thresholds = Vec::new();
-        for plan in &plans {
-            for target in 0..design.targets.len() {
-                let null = test.null(design, plan, target);
-                let sign = if null.is_left_tailed() { -1.0 } else { 1.0 };
-                thresholds.extend(alphas.iter().map(|&alpha| (sign, sign * null.critical(alpha))));
-            }
-        }
-        let (alphas, flat_variance) = (alphas.len(), design.flat_variance());
-        Self { test: test.clone(), plans, thresholds, alphas, flat_variance }
-    }
-}
-
-impl<S: Statistic> BatchMember for Planned<S> {
-    fn decide(
-        &self,
-        path: VectorPath,
-        (design, mags): (&Design, &[Lanes]),
-        work: &mut Workspace<Lanes>,
-        statistics: &mut [Lanes],
-        decisions: &mut [Decision],
-    ) {
-        let nights = Nights { design, mags, flat_variance: self.flat_variance, path };
-        path.run(
-            #[inline(always)]
-            || {
-                self.test.compute(&nights, &self.plans, work, statistics);
-                let cells =
-                    decisions.chunks_mut(self.alphas).zip(self.thresholds.chunks(self.alphas));
-                for (statistic, (decisions, thresholds)) in statistics.iter().zip(cells) {
-                    let failed = statistic.mask(f64::is_nan);
-                    for (decision, &(sign, critical)) in decisions.iter_mut().zip(thresholds) {
-                        decision.failed |= failed;
-                        decision.rejected &= statistic.mask(|value| sign * value > critical);
-                    }
-                }
-            },
-        );
     }
 }

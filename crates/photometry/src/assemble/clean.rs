@@ -128,9 +128,7 @@ pub(super) fn source(
 
 /// A quick look that passes only curves in which there is nothing to take as missing.
 fn is_clean(mags: &[f64], errors: Option<&[f64]>) -> bool {
-    let is_odd = |size: f64| {
-        (size == 0.0) | (size >= IMPOSSIBLE) | ((size >= NINES.start) & (size < NINES.end))
-    };
+    let is_odd = |size: f64| (size == 0.0) | (size >= IMPOSSIBLE) | NINES.contains(&size);
     let is_fine = |(mag, &bar): (&f64, &f64)| {
         (mag.is_nan() & bar.is_nan()) | (!mag.is_nan() & (bar > 0.0) & (bar < NINES.start))
     };

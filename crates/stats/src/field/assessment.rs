@@ -1,5 +1,5 @@
-use super::binned::Calibration;
 use super::binning::Binning;
+use super::calibration::Calibration;
 use super::screen::Measured;
 use super::star_mean::ensemble_weights;
 use crate::measure::mean;

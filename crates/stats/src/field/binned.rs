@@ -2,74 +2,18 @@ use super::binning::{Bars, Binning};
 use super::excess::Excess;
 use super::noise_curve::NoiseCurve;
 use super::scatter::Scatter;
-use super::screen::{Measured, Screen};
 use super::star_mean::leave_out;
 use crate::statistic::Nights;
 use crate::{Design, Real, VectorPath, order};
 
-/// Complete nights, each source measured against the stars. Its buffers serve batch after batch.
-pub(crate) struct Calibration<T = f64> {
-    binned: Binned<T>,
-    pub(super) screen: Screen<T>,
-}
-
-impl<T: Real> Calibration<T> {
-    pub(crate) fn new(path: VectorPath, design: &Design, binning: &Binning) -> Self {
-        let (sources, frames, bins) = (design.sources.len(), design.frames(), binning.bins.count());
-        let zeros = |count: usize| vec![T::ZERO; count];
-        let binned = Binned {
-            means: zeros(sources * bins),
-            noise: Vec::new(),
-            variances: zeros(sources),
-            curve: NoiseCurve::with_room(path, sources, frames),
-            zero_points: zeros(frames),
-            levels: zeros(sources),
-            weights: Vec::new(),
-            sums: zeros(bins),
-            totals: Vec::new(),
-            ratios: vec![(T::ZERO, T::ZERO); sources],
-            buffer: Vec::with_capacity(sources),
-        };
-        Self { binned, screen: Screen::with_room(path, sources) }
-    }
-
-    /// Measures the sources of `binning`, after screening its stars if asked to. `previous` is the
-    /// binning of the last call, if that had the same nights and fewer stars.
-    #[inline(never)]
-    pub(crate) fn measure(
-        &mut self,
-        nights: &Nights<T>,
-        (binning, previous): (&Binning, Option<&Binning>),
-        screening: bool,
-    ) -> &Measured<T> {
-        let shared =
-            previous.filter(|last| last.bars == binning.bars && last.bars != Bars::Changing);
-        nights.path.run_for::<T, _>(
-            #[inline(always)]
-            || self.binned.fill(nights, binning, shared.map_or(0, |last| last.sources.len())),
-        );
-        self.screen.run(&binning.stars, screening, &mut |kept, excesses| {
-            nights.path.run_for::<T, _>(
-                #[inline(always)]
-                || self.binned.excesses(nights, binning, kept, excesses),
-            );
-        });
-        &self.screen.field
-    }
-
-    /// Each source's typical noise variance in one frame: the harmonic mean.
-    pub(super) fn variances(&self) -> &[T] {
-        &self.binned.variances
-    }
-}
-
 /// Nights reduced to each source's centred bin means.
-struct Binned<T> {
+pub(super) struct Binned<T> {
     /// Source by source.
     means: Vec<T>,
     /// The noise variance of those means: source by source, one for each run of like bins.
     noise: Vec<T>,
-    variances: Vec<T>,
+    /// For each source.
+    pub(super) variances: Vec<T>,
     curve: NoiseCurve<T>,
     zero_points: Vec<T>,
     /// Each star's mean magnitude.
@@ -84,9 +28,27 @@ struct Binned<T> {
 }
 
 impl<T: Real> Binned<T> {
+    pub(super) fn new(path: VectorPath, design: &Design, binning: &Binning) -> Self {
+        let (sources, frames, bins) = (design.sources.len(), design.frames(), binning.bins.count());
+        let zeros = |count: usize| vec![T::ZERO; count];
+        Self {
+            means: zeros(sources * bins),
+            noise: Vec::new(),
+            variances: zeros(sources),
+            curve: NoiseCurve::with_room(path, sources, frames),
+            zero_points: zeros(frames),
+            levels: zeros(sources),
+            weights: Vec::new(),
+            sums: zeros(bins),
+            totals: Vec::new(),
+            ratios: vec![(T::ZERO, T::ZERO); sources],
+            buffer: Vec::with_capacity(sources),
+        }
+    }
+
     /// The means of the first `done` sources are known already.
     #[inline(always)]
-    fn fill(&mut self, nights: &Nights<T>, binning: &Binning, done: usize) {
+    pub(super) fn fill(&mut self, nights: &Nights<T>, binning: &Binning, done: usize) {
         let (design, runs) = (nights.design, binning.alike.len());
         self.noise.resize(design.sources.len() * runs, T::ZERO);
         self.weights.resize(self.noise.len(), T::ZERO);
@@ -211,7 +173,7 @@ impl<T: Real> Binned<T> {
 
     /// Each source's excess against the weighted mean of the kept stars, itself left out.
     #[inline(always)]
-    fn excesses(
+    pub(super) fn excesses(
         &mut self,
         nights: &Nights<T>,
         binning: &Binning,
@@ -231,7 +193,7 @@ impl<T: Real> Binned<T> {
                 let (mut sum, mut squares) = (T::ZERO, T::ZERO);
                 for (&mean, &stars) in means[run.clone()].iter().zip(&self.sums[run.clone()]) {
                     let distance = mean * total - stars;
-                    sum = sum + distance;
+                    sum += distance;
                     squares += distance * distance;
                 }
                 let scaled = weight * share;

@@ -8,6 +8,7 @@
 mod assessment;
 mod binned;
 mod binning;
+mod calibration;
 mod ensemble;
 mod excess;
 mod noise_curve;
@@ -24,8 +25,8 @@ mod verdict;
 mod white_noise;
 
 pub use assessment::{Assessment, StarCheck};
-pub(crate) use binned::Calibration;
 pub(crate) use binning::Binning;
+pub(crate) use calibration::Calibration;
 pub use patchy::Patchy;
 pub(crate) use peers::{LEAST_STARS, MOST_DOF, Standing};
 pub use survey::{SourceTest, Survey};

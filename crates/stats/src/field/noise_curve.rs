@@ -63,13 +63,13 @@ impl<T: Real> NoiseCurve<T> {
             let (mut squares, mut steps) = (T::ZERO, T::ZERO);
             for (pair, &common) in curve.windows(2).zip(&self.common) {
                 let own = pair[1] - pair[0] - common;
-                steps = steps + own.if_known(T::splat(2.0), T::ZERO);
+                steps += own.if_known(T::splat(2.0), T::ZERO);
                 squares += own.if_known(own * own, T::ZERO);
             }
             let y = (squares / steps).ln();
             let (lacks, place) = (y.if_known(T::ZERO, T::splat(1.0)), T::splat(place as f64));
             self.points.push([lacks, place, T::splat(mag), y.if_known(y, T::ZERO)]);
-            count = count + y.if_known(T::splat(1.0), T::ZERO);
+            count += y.if_known(T::splat(1.0), T::ZERO);
         }
         order::sort_rows(self.path, &mut self.points);
         self.lines.clear();
@@ -93,7 +93,7 @@ impl<T: Real> NoiseCurve<T> {
         let centre = sum / span.len();
         for row in span.all.clone() {
             let x = span.choose(row, self.points[row][MAG] - centre, T::ZERO);
-            xx = xx + x * x;
+            xx += x * x;
             xy += x * self.points[row][Y];
         }
         let slope = (xy + T::splat(PRIOR * PHOTON_SLOPE)) / (xx + T::splat(PRIOR));

@@ -65,7 +65,7 @@ impl<T: Real> Peers<T> {
                         let (level, value) =
                             (peer.choose(level, T::ZERO), peer.choose(value, T::ZERO));
                         self.rows.push([faintness, T::splat(star as f64), level, value]);
-                        count = count + peer;
+                        count += peer;
                     }
                 }
                 self.count = count;
@@ -112,7 +112,7 @@ impl<T: Real> Peers<T> {
         for row in near.all.clone() {
             let (share, [.., x, y]) = (self.share(&near, row, source), self.rows[row]);
             (n, prior) = (n + share, prior + share * self.least_variances[row]);
-            level = level + share * x;
+            level += share * x;
             value += share * y;
         }
         let n = n.nan_unless_above((LEAST_STARS - 1) as f64);

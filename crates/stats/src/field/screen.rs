@@ -13,6 +13,9 @@ const ROUNDS: usize = 12;
 /// Only this many of the highest scores are tried in a round.
 const TRIALS: usize = 3;
 
+/// Gives the sources' excesses against the mean of the stars that are marked as kept.
+type Measure<'a, T> = dyn FnMut(&[T], &mut [Excess<T>]) + 'a;
+
 /// A field measured against some of its stars.
 pub(crate) struct Measured<T = f64> {
     /// For each source, 1 on the nights on which it is among those stars, and otherwise 0.
@@ -71,13 +74,7 @@ impl<T: Real> Screen<T> {
     }
 
     /// Measures the field against all `stars`, or with `screening` against those that pass.
-    /// `measure` gives the sources' excesses against the mean of the stars that are marked as kept.
-    pub(crate) fn run(
-        &mut self,
-        stars: &[usize],
-        screening: bool,
-        measure: &mut dyn FnMut(&[T], &mut [Excess<T>]),
-    ) {
+    pub(crate) fn run(&mut self, stars: &[usize], screening: bool, measure: &mut Measure<T>) {
         self.field.kept.fill(T::ZERO);
         stars.iter().for_each(|&star| self.field.kept[star] = T::splat(1.0));
         let least = LEAST_STARS.max(stars.len().div_ceil(2));
@@ -157,7 +154,7 @@ impl<T: Real> Screen<T> {
         &mut self,
         stars: &[usize],
         nights: &mut [Night],
-        measure: &mut dyn FnMut(&[T], &mut [Excess<T>]),
+        measure: &mut Measure<T>,
     ) -> u32 {
         let Measured { kept, excesses, peers } = &mut self.trial;
         kept.copy_from_slice(&self.field.kept);

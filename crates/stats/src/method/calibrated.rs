@@ -1,8 +1,8 @@
+use crate::batch::BatchMember;
 use crate::distribution::{Null, StudentLimits};
 use crate::field::{Binning, Calibration, LEAST_STARS, MOST_DOF, Standing};
 use crate::statistic::{Nights, Statistic};
-use crate::test::BatchMember;
-use crate::{Alpha, Decision, Design, Lanes, Needs, Real, Reason, VectorPath, Workspace};
+use crate::{Alpha, Decision, Design, Lanes, Needs, Real, Reason, Workspace};
 
 /// The test of whether the target stands out from the field's own stars; see [`crate::field`].
 ///
@@ -63,12 +63,12 @@ impl Statistic for Calibrated {
 
     fn for_batches(
         &self,
-        design: &Design,
+        _: &Design,
         plans: Vec<Binning>,
         alphas: &[Alpha],
     ) -> Box<dyn BatchMember> {
         let limits = alphas.iter().map(|&alpha| StudentLimits::new(alpha, MOST_DOF)).collect();
-        Box::new(ByT { test: *self, plans, limits, flat_variance: design.flat_variance() })
+        Box::new(ByT { test: *self, plans, limits })
     }
 }
 
@@ -77,24 +77,21 @@ struct ByT {
     test: Calibrated,
     plans: Vec<Binning>,
     limits: Vec<StudentLimits>,
-    flat_variance: f64,
 }
 
 impl BatchMember for ByT {
     fn decide(
         &self,
-        path: VectorPath,
-        (design, mags): (&Design, &[Lanes]),
+        nights: &Nights<Lanes>,
         work: &mut Workspace<Lanes>,
         statistics: &mut [Lanes],
         decisions: &mut [Decision],
     ) {
-        let nights = Nights { design, mags, flat_variance: self.flat_variance, path };
-        path.run(
+        nights.path.run(
             #[inline(always)]
             || {
                 self.test.standings(
-                    &nights,
+                    nights,
                     &self.plans,
                     work,
                     #[inline(always)]
