@@ -1,3 +1,5 @@
+use std::ops::Range;
+
 use crate::support::*;
 
 /// Thirty sources, of which s3 and s7 vary. s5 and s7 lack every third frame.
@@ -42,4 +44,69 @@ fn several_files_are_ranked_together_but_not_mixed() {
         row(&both, "sources", &[("source", "a3"), ("file", "a.csv")])["p"],
         rows(&alone, "sources")[0]["p"]
     );
+}
+
+/// Twenty sources. s3 is five times as noisy as the rest and its error bars say so. Those of the
+/// sources in `bare` are blank, s5 varies, and s9 is stuck if `stuck`.
+fn uneven_field(bare: Range<usize>, stuck: bool) -> String {
+    let names: Vec<_> = (0..20).map(|i| format!("s{i}")).collect();
+    let names: Vec<_> = names.iter().map(String::as_str).collect();
+    let table = night(&names, 60, |source, frame| if source == 5 { wave(0.2, frame) } else { 0.0 });
+    let row = |line: &str| {
+        let mut cells: Vec<_> = line.split(',').map(str::to_owned).collect();
+        cells[8] = (17.8 + 5.0 * (cells[8].parse::<f64>().unwrap() - 17.8)).to_string();
+        cells[9] = "0.05".into();
+        bare.clone().for_each(|source| cells[3 + 2 * source].clear());
+        if stuck {
+            cells[20] = "12.5".into();
+        }
+        cells.join(",") + "\n"
+    };
+    let (header, rows) = table.split_once('\n').unwrap();
+    format!("{header}\n{}", rows.lines().map(row).collect::<String>())
+}
+
+#[test]
+fn sources_without_error_bars_do_not_cost_the_others_theirs() {
+    let sandbox = Sandbox::new();
+    sandbox.write("few.csv", uneven_field(5..7, false));
+    let json = sandbox.json("scan few.csv");
+    let variable = rows(&json, "sources").iter().filter(|row| row["verdict"] == "variable");
+    assert_eq!(variable.map(|row| &row["source"]).collect::<Vec<_>>(), ["s5"]);
+    assert_eq!(rows(&json, "sources").len(), 20);
+    sandbox.run("scan few.csv --shard 1/2 --out 1.json").ok();
+    sandbox.run("scan few.csv --shard 2/2 --out 2.json").ok();
+    assert_eq!(sandbox.json("merge 2.json 1.json")["results"], json["results"]);
+
+    assert_ne!(sandbox.json("analyze few.csv --target s3")["verdict"], "variable");
+    sandbox
+        .run("analyze few.csv --target s3")
+        .ok()
+        .says(&["left out s5, s6, for lack of error bars"]);
+    let named = sandbox.run("analyze few.csv --target s3 --stars s0,s1,s2,s6");
+    named.ok().says(&["no error bars at all, since there are none for s6"]);
+
+    sandbox.write("most.csv", uneven_field(5..20, false));
+    sandbox
+        .run("scan most.csv")
+        .ok()
+        .says(&["no error bars are used, since there are none for s5"]);
+}
+
+#[test]
+fn a_scan_says_what_it_cannot_judge() {
+    let sandbox = Sandbox::new();
+    sandbox.write("stuck.csv", uneven_field(0..0, true));
+    sandbox.run("scan stuck.csv").ok().says(&["the magnitude of s9 is the same in every frame"]);
+
+    let names: Vec<_> = (0..420).map(|i| format!("s{i}")).collect();
+    let names: Vec<_> = names.iter().map(String::as_str).collect();
+    let step = |source: usize| (source + 3) % 7;
+    sandbox.write("level.csv", night(&names, 30, |source, _| -16.0 - 0.3 * step(source) as f64));
+    sandbox.run("scan level.csv").ok().says(&["nearly one mean magnitude"]);
+    let giants = |source, frame| if step(source) == 0 { wave(0.2, frame + source) } else { 0.0 };
+    sandbox.write("giants.csv", night(&names, 30, giants));
+    sandbox.run("scan giants.csv").ok().says(&["sources of magnitude 1", "or most of them vary"]);
+    sandbox.write("plain.csv", night(&names, 30, |_, _| 0.0));
+    assert_eq!(sandbox.run("scan plain.csv").ok().err, "");
 }

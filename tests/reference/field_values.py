@@ -29,9 +29,12 @@ def simulate(seed: int, stars: int, frames: int, bars: str, holes: float) -> tup
     mags, errors = np.zeros((2, stars + 1, frames))
     for source in range(stars + 1):
         level, wave, phase, lacks = 15 + 3 * uniform(), uniform() ** 12, 6 * uniform(), holes * uniform()
+        if bars == "clump" and source % 3 == 0:
+            level, wave = 16.5 + (level - 15) / 100, 50 + wave
         for i in range(frames):
             error = 0.002 + 0.004 * np.exp(level - 16.5)
             error *= 1 + uniform() if bars == "changing" else 1
+            error *= 0.1 + 2 * uniform() if bars == "uneven" else 1
             error = np.ceil(error * 250) / 250 if bars == "rounded" else error
             mag = level + clouds[i] + 2 * error * (uniform() + uniform() + uniform() - 1.5)
             mag += (0.003 + 60 * wave * error) * np.sin(0.3 * i + phase)
@@ -53,8 +56,13 @@ def blocks(items: Array) -> list[Array]:
     return [items[i * len(items) // count : (i + 1) * len(items) // count] for i in range(count)]
 
 
-def judged_variances(mags: Array, stars: list[int]) -> Array:
-    level, steps = np.nanmean(mags, 1), np.diff(mags)
+def floored(variances: Array) -> Array:
+    """No error bar is under half of its source's median one. A missing one becomes that too."""
+    return np.fmax(variances, (np.nanmedian(variances**0.5, 1, keepdims=True) / 2) ** 2)
+
+
+def judged_variances(mags: Array, stars: list[int], level: Array) -> Array:
+    steps = np.diff(mags)
     own = np.log(np.nanmean((steps - np.nanmedian(steps[stars], 0)) ** 2, 1) / 2)
     order, variance = np.array(sorted(stars, key=lambda star: level[star])), np.zeros(len(mags))
     for index, block in enumerate(reversed(blocks(order[np.isfinite(own[order])]))):
@@ -90,13 +98,21 @@ def against(source: int, stars: list[int], values: Array, variances: Array, weig
 
 def scores(stars: list[int], excesses: Array) -> dict[int, float]:
     found: dict[int, float] = {}
-    for block in blocks(sorted(stars, key=lambda star: excesses[star, 3])):
+    parts, ceilings = blocks(sorted(stars, key=lambda star: excesses[star, 3])), []
+    for block in parts:
         (value, level, least, _), third, slope = excesses[block].T, len(block) // 3, 0.0
         if third >= 3:
             rise, run = (np.median(v[-third:]) - np.median(v[:third]) for v in (value, level))
             slope = np.clip(rise * run / (run**2 + np.pi * least[0] / third / 0.25), -1, 1)
         above = value - slope * level - np.median(value - slope * level)
         found |= zip(block, above / np.maximum(1.4826 * np.median(abs(above)), least**0.5), strict=True)
+        spread = max(1.4826 * np.median(abs(above)), least.mean() ** 0.5)
+        ceilings.append(np.mean(value - above) + 3.5 * spread)
+    for index in range(1, len(parts) - 1):
+        bound = max(min(ceilings[:index]), min(ceilings[index + 1 :])) + np.log(10)
+        for star in parts[index]:
+            if excesses[star, 0] > bound:
+                found[star] = max(found[star], 3.5 + excesses[star, 0] - bound)
     return found
 
 
@@ -146,7 +162,7 @@ def assess(mags: Array, errors: Array, group: int) -> tuple[list[int], list[floa
     sizes = np.array([b.stop - b.start for b in bins])
 
     def prepare(basis: list[int]) -> tuple[Measure, Array]:
-        variances = judged_variances(mags, basis) if errors is None else errors
+        variances = judged_variances(mags, basis, mags.mean(1)) if errors is None else floored(errors)
         clear = mags - np.median((mags - mags.mean(1, keepdims=True))[basis], 0)
         means, noise = binned(clear - np.average(clear, 1, 1 / variances, keepdims=True), variances, bins)
         typical = stats.hmean(variances, 1)
@@ -185,23 +201,32 @@ def patchy_excess(curve: Array, noise: Array, mag: float) -> list[float]:
     return excess(*binned(curve[has], noise[has], usual_bins(has.sum())), has.sum(), mag)
 
 
+def fitted_levels(mags: Array, stars: list[int], typical: Array) -> Array:
+    """Each magnitude as a level plus a zero point, by a direct solution of the least squares."""
+    has, variance = np.isfinite(mags[stars]), typical[stars]
+    for _ in range(2):
+        weights = has / (variance + np.median(typical[stars]))[:, None]
+        normal = np.diag(weights.sum(0)) - weights.T @ (has / has.sum(1, keepdims=True))
+        sums = np.nansum(weights * (mags - np.nanmean(mags, 1, keepdims=True))[stars], 0)
+        zero = np.linalg.lstsq(normal, sums, rcond=1e-10)[0]
+        zero -= np.average(zero, weights=weights.sum(0))
+        variance = np.maximum(np.nanvar((mags - zero)[stars], 1), typical[stars])
+    return np.nanmean(mags - zero, 1)
+
+
 def survey(mags: Array, errors: Array) -> list[float]:
-    has, level = np.isfinite(mags), np.nanmean(mags, 1)
+    has = np.isfinite(mags)
     stars = [star for star in range(len(mags)) if has[star].sum() >= 6]
-    variances = judged_variances(mags, stars) if errors is None else errors
+    if errors is None:
+        variances = judged_variances(mags, stars, fitted_levels(mags, stars, np.ones(len(mags))))
+    else:
+        variances = floored(np.where(has, errors, np.nan))
     typical = has.sum(1) / np.sum(has / variances, 1)
+    level = fitted_levels(mags, stars, typical)
 
     def curves(stars: list[int], weighted: bool = True) -> list[Array]:
         weights = 1 / (variances + np.median(typical[stars])) if weighted else 1
         return [against(s, stars, mags - level[:, None], variances, weights) for s in range(len(mags))]
-
-    for _ in range(0 if has.all() else 20):
-        weights, values = (has / (variances + np.median(typical[stars])))[stars], mags - level[:, None]
-        zero = np.nansum(weights * values[stars], 0) / weights.sum(0)
-        moved = np.nanmean(values - zero, 1)
-        level += moved
-        if not np.any(moved**2 > 0.01 * typical):
-            break
 
     def measure(stars: list[int]) -> Array:
         return np.array([patchy_excess(*curve, level[s]) for s, curve in enumerate(curves(stars))])
@@ -238,9 +263,9 @@ def main() -> None:
     shapes = [(4, 14), (5, 21), (6, 30), (7, 40), (8, 23), (9, 30), (10, 60), (12, 35), (20, 30)]
     print("seed,stars,frames,bars,holes,group,left_out,values")
     usual = [*shapes * 11, *[(40, 26), (70, 18), (140, 22)] * 4]
-    for seed, (stars, frames) in enumerate([*usual, *[(20, 30), (70, 18), (140, 22)] * 3]):
+    for seed, (stars, frames) in enumerate([*usual, *[(20, 30), (70, 18), (280, 22)] * 6]):
         bars, group = ["changing", "none", "steady", "changing"][seed % 4], [5, 2, 3, 10, 11][seed % 5]
-        bars = bars if seed < len(usual) else "rounded"
+        bars = bars if seed < len(usual) else ["rounded", "uneven", "rounded", "clump"][seed % 4]
         holes = [0, 0.4, 0.9][seed // 3 % 3] if stars >= 10 else 0
         mags, errors = simulate(seed, stars, frames, bars, holes)
         left_out, values = assess(mags, errors, group) if holes == 0 else ([], [])

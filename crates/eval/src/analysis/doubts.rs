@@ -59,6 +59,14 @@ impl Examined<'_> {
             let (name, ratio) = (self.night.name(star), significant(ratio, 2));
             warnings.push(format!("the star {name} scatters {ratio} times as much as the others but is in use, which may hide or fake a change"));
         }
+        let is_bare = |source: &usize| design.sources[*source].errors.is_none();
+        let bare: Vec<_> = design.stars.iter().copied().filter(is_bare).collect();
+        if self.field.is_ok() && !is_bare(&0) && !bare.is_empty() {
+            let names = listed(bare.iter().map(|&source| self.night.name(source)));
+            warnings.push(format!(
+                "the verdict uses no error bars at all, since there are none for {names}"
+            ));
+        }
         let is_stuck = |&source: &usize| {
             !design.sources[source].pivot
                 && curves.mags(source).windows(2).all(|pair| pair[0] == pair[1])

@@ -125,6 +125,16 @@ fn cast<'a>(field: &'a Field, target: usize, selection: &Selection) -> Result<Ca
             ));
         }
     }
+    // One star without error bars would make every test do without those of all the others.
+    let has_bars = |source: usize| field.sources[source].errors.is_some();
+    let with_bars = stars.iter().filter(|&&star| has_bars(star)).count();
+    if !named
+        && has_bars(target)
+        && (stars.len().div_ceil(2).max(3)..stars.len()).contains(&with_bars)
+    {
+        let bare = list(stars.extract_if(.., |star| !has_bars(*star)).map(name), 8);
+        notes.push(format!("left out {bare}, for lack of error bars; `--stars` can include it"));
+    }
     Ok(Cast { field, target, control, stars, named, notes })
 }
 

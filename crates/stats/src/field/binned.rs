@@ -57,8 +57,7 @@ impl<T: Real> Binned<T> {
             Bars::Steady => {}
             Bars::Changing => self.find_zero_points(nights, &binning.stars),
             Bars::Judged => {
-                self.curve
-                    .fit(&binning.stars, |star| (design.sources[star].mag, nights.curve(star)));
+                self.curve.fit(&binning.stars, |star| (binning.mags[star], nights.curve(star)));
             }
         }
         for &source in &binning.sources[done..] {
@@ -75,7 +74,7 @@ impl<T: Real> Binned<T> {
         };
         for &source in changed {
             let variance = match binning.bars {
-                Bars::Judged => self.curve.variance(design.sources[source].mag),
+                Bars::Judged => self.curve.variance(binning.mags[source]),
                 _ => T::splat(design.mean_square_error(source)),
             };
             self.variances[source] = variance;
@@ -131,8 +130,8 @@ impl<T: Real> Binned<T> {
         for ((mean, noise), bin) in means.iter_mut().zip(noise).zip(bins.ranges()) {
             let (mut sum, mut total) = (T::ZERO, 0.0);
             for frame in bin.clone() {
-                let weight =
-                    bars.map_or(1.0, |bars| 1.0 / (bars.each()[frame] * bars.each()[frame]));
+                let error = bars.map_or(1.0, |bars| bars.each()[frame].max(bars.least()));
+                let weight = 1.0 / (error * error);
                 total += weight;
                 sum += (curve[frame] - curve[0] - self.zero_points[frame]) * weight;
             }
@@ -203,8 +202,7 @@ impl<T: Real> Binned<T> {
         }
         // In a loop of their own, the logarithms do not wait for the divisions before them.
         for &source in &binning.sources {
-            let mag = nights.design.sources[source].mag;
-            out[source] = Excess::new(self.ratios[source], mag, binning.sampling);
+            out[source] = Excess::new(self.ratios[source], binning.mags[source], binning.sampling);
         }
     }
 }

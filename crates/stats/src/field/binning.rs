@@ -1,5 +1,6 @@
 use std::ops::Range;
 
+use super::brightness::Brightness;
 use super::excess::Sampling;
 use crate::{Design, Groups};
 
@@ -31,6 +32,8 @@ pub(crate) struct Binning {
     pub(super) stars: Vec<usize>,
     /// The sources that are measured.
     pub(super) sources: Vec<usize>,
+    /// For each source; see [`Brightness::mag`].
+    pub(super) mags: Vec<f64>,
 }
 
 impl Binning {
@@ -50,9 +53,12 @@ impl Binning {
         let alike = bins.ranges().chunk_by(|a, b| bars != Bars::Changing && a.len() == b.len());
         let alike = Groups::of_sizes(alike.map(<[_]>::len)).ranges().to_vec();
         let noise = |star| if bars == Bars::Judged { 0.0 } else { design.mean_square_error(star) };
-        let mag = |star: usize| design.sources[star].mag;
+        let brightness =
+            Brightness::of(design.stars[..stars].iter().map(|&star| design.sources[star].mag));
+        let mags: Vec<_> =
+            design.sources.iter().map(|source| brightness.mag(source.mag, &source.name)).collect();
         let (sources, mut stars) = (design.in_use(stars).collect(), design.stars[..stars].to_vec());
-        stars.sort_by(|&a, &b| noise(a).total_cmp(&noise(b)).then(mag(a).total_cmp(&mag(b))));
-        Self { sampling: Sampling::new(bins.count() - 1), bins, alike, bars, stars, sources }
+        stars.sort_by(|&a, &b| noise(a).total_cmp(&noise(b)).then(mags[a].total_cmp(&mags[b])));
+        Self { sampling: Sampling::new(bins.count() - 1), bins, alike, bars, stars, sources, mags }
     }
 }

@@ -7,7 +7,7 @@ use super::binning::runs;
 use super::excess::{Excess, Sampling};
 use super::scatter::Scatter;
 use super::star_mean::leave_out;
-use crate::Groups;
+use crate::{Groups, Real};
 
 /// The fewest epochs on which a source is tested.
 pub(super) const LEAST_FRAMES: usize = 6;
@@ -23,6 +23,8 @@ pub(super) struct Points<'a> {
     /// Without them, every frame has the noise variance `typical`.
     pub(super) errors: Option<&'a [f64]>,
     pub(super) typical: f64,
+    /// Smaller error bars are raised to this.
+    pub(super) least: f64,
 }
 
 impl Points<'_> {
@@ -33,6 +35,7 @@ impl Points<'_> {
         match self.errors {
             Some(errors) => {
                 for (slot, (mag, error)) in slots.zip(self.mags.iter().zip(errors)) {
+                    let error = error.at_least(self.least);
                     each(slot, mag - self.level, error * error);
                 }
             }
@@ -83,12 +86,6 @@ impl Ensemble {
     pub(super) fn join(&mut self, other: &Self) {
         let terms = other.sums.iter().flatten();
         self.sums.iter_mut().flatten().zip(terms).for_each(|(sum, term)| *sum += term);
-    }
-
-    /// The mean in each frame, or 0 of no stars.
-    pub(super) fn zero_points(&self) -> Vec<f64> {
-        let mean = |(sum, &total): (&f64, &f64)| if total > 0.0 { sum / total } else { 0.0 };
-        self.sums[0].iter().zip(&self.sums[1]).map(mean).collect()
     }
 
     /// A source against the rest of the stars, in every frame. It is NaN in those that lack the

@@ -38,7 +38,7 @@ pub(crate) struct Excess<T = f64> {
     pub(super) value: T,
     /// ln(expected variance): the noise level.
     pub(super) level: T,
-    /// The source's mean magnitude.
+    /// See [`Brightness::mag`](super::brightness::Brightness::mag).
     mag: f64,
     pub(super) sampling: Sampling,
 }

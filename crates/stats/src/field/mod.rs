@@ -8,9 +8,11 @@
 mod assessment;
 mod binned;
 mod binning;
+mod brightness;
 mod calibration;
 mod ensemble;
 mod excess;
+mod levels;
 mod noise_curve;
 mod patchy;
 mod peers;

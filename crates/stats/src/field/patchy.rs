@@ -3,16 +3,21 @@
 
 use rayon::prelude::*;
 
+use super::brightness::Brightness;
 use super::ensemble::{Ensemble, LEAST_FRAMES, Points, Residuals};
 use super::excess::Excess;
+use super::levels;
 use super::noise_curve::NoiseCurve;
 use super::scatter::Scatter;
 use super::star_mean::softening;
-use crate::VectorPath;
+use crate::design::least_error;
+use crate::{Real, VectorPath};
 
 /// A source's magnitudes and error bars, with NaN magnitudes for the epochs that it lacks.
 #[derive(Clone, Copy, Debug)]
 pub struct Patchy<'a> {
+    /// Its name.
+    pub name: &'a str,
     /// One magnitude for each frame of the field.
     pub mags: &'a [f64],
     /// One error bar for each frame of the field.
@@ -31,6 +36,8 @@ pub(super) struct Field<'a> {
     pub(super) levels: Vec<f64>,
     /// Each source's typical noise variance.
     variances: Vec<f64>,
+    least_errors: Vec<f64>,
+    pub(super) brightness: Brightness,
 }
 
 /// Some of a field's stars, and their mean.
@@ -46,33 +53,72 @@ impl<'a> Field<'a> {
         let frames = sources.first().map_or(0, |source| source.mags.len()).max(1);
         let has_errors = sources.iter().all(|source| source.errors.is_some());
         let summary = |source: &Patchy| {
+            let frames = source.mags.iter().enumerate().filter(|(_, mag)| mag.is_finite());
+            let error = |frame: usize| {
+                source.errors.filter(|_| has_errors).map_or(1.0, |errors| errors[frame])
+            };
+            let least = least_error(frames.clone().map(|(frame, _)| error(frame)));
             let (mut mags, mut precision) = (Scatter::EMPTY, 0.0);
-            for (frame, &mag) in source.mags.iter().enumerate().filter(|(_, mag)| mag.is_finite()) {
+            for (frame, &mag) in frames {
+                let error = error(frame).at_least(least);
                 mags.add(mag, 1.0);
-                precision +=
-                    source.errors.map_or(1.0, |errors| 1.0 / (errors[frame] * errors[frame]));
+                precision += 1.0 / (error * error);
             }
-            (mags.weight as usize, (mags.mean(), mags.weight / precision))
+            ((mags.weight as usize, least), (mags.mean(), mags.weight / precision))
         };
-        let (epochs, (levels, variances)) = sources.par_iter().map(summary).unzip();
-        let mut field = Self { sources, path, frames, has_errors, epochs, levels, variances };
+        let ((epochs, least_errors), (mut levels, mut variances)): ((Vec<_>, _), (Vec<_>, Vec<_>)) =
+            sources.par_iter().map(summary).unzip();
         let stars: Vec<_> =
-            (0..sources.len()).filter(|&star| field.epochs[star] >= LEAST_FRAMES).collect();
-        if !has_errors {
-            let (levels, mut by_mag) = (&field.levels, stars.clone());
-            by_mag.sort_by(|&a, &b| levels[a].total_cmp(&levels[b]));
-            let mut curve = NoiseCurve::with_room(path, stars.len(), frames);
-            curve.fit(&by_mag, |star| (levels[star], sources[star].mags));
-            field.variances = levels.iter().map(|&level| curve.variance(level)).collect();
+            (0..sources.len()).filter(|&star| epochs[star] >= LEAST_FRAMES).collect();
+        // Without error bars, a first fit in which all stars weigh alike must do for the noise.
+        let complete = epochs.iter().all(|&epochs| epochs == frames);
+        let fit = |variances: &[f64]| {
+            levels::fit(sources, &stars, variances, softening(variances, &stars))
+        };
+        if !complete {
+            levels = fit(&variances);
         }
-        field.settle_levels(&stars);
-        (field, stars)
+        let brightness = Brightness::of(stars.iter().map(|&star| levels[star]));
+        if !has_errors {
+            let mags: Vec<_> = sources
+                .iter()
+                .zip(&levels)
+                .map(|(source, &level)| brightness.mag(level, source.name))
+                .collect();
+            let mut by_mag = stars.clone();
+            by_mag.sort_by(|&a, &b| mags[a].total_cmp(&mags[b]));
+            let mut curve = NoiseCurve::with_room(path, stars.len(), frames);
+            curve.fit(&by_mag, |star| (mags[star], sources[star].mags));
+            variances = mags.iter().map(|&mag| curve.variance(mag)).collect();
+            if !complete {
+                levels = fit(&variances);
+            }
+        }
+        (
+            Self {
+                sources,
+                path,
+                frames,
+                has_errors,
+                epochs,
+                levels,
+                brightness,
+                variances,
+                least_errors,
+            },
+            stars,
+        )
+    }
+
+    /// See [`Brightness::mag`].
+    pub(super) fn mag(&self, source: usize) -> f64 {
+        self.brightness.mag(self.levels[source], self.sources[source].name)
     }
 
     fn points(&self, source: usize) -> Points<'a> {
-        let Patchy { mags, errors } = self.sources[source];
-        let errors = errors.filter(|_| self.has_errors);
-        Points { mags, level: self.levels[source], errors, typical: self.variances[source] }
+        let Patchy { mags, errors, .. } = self.sources[source];
+        let (errors, least) = (errors.filter(|_| self.has_errors), self.least_errors[source]);
+        Points { mags, level: self.levels[source], errors, typical: self.variances[source], least }
     }
 
     pub(super) fn stars(&self, stars: &[usize], weighted: bool) -> Stars {
@@ -116,34 +162,13 @@ impl<'a> Field<'a> {
         curve.values.into_iter().enumerate().filter(|(_, value)| !value.is_nan()).collect()
     }
 
-    /// Fits levels and zero points in turn, which matters only where epochs are missing.
-    fn settle_levels(&mut self, stars: &[usize]) {
-        let complete = self.epochs.iter().all(|&epochs| epochs == self.frames);
-        for _ in 0..if complete { 0 } else { 20 } {
-            let zero_points = self.stars(stars, true).mean.zero_points();
-            let is_unsettled = |((level, source), variance): ((&mut f64, &Patchy), &f64)| {
-                let mut moved = Scatter::EMPTY;
-                for (mag, zero) in source.mags.iter().zip(&zero_points).filter(|p| p.0.is_finite())
-                {
-                    moved.add(mag - *level - zero, 1.0);
-                }
-                *level += moved.mean();
-                usize::from(moved.mean() * moved.mean() > 0.01 * variance)
-            };
-            let sources = self.levels.par_iter_mut().zip(self.sources).zip(&self.variances);
-            if sources.map(is_unsettled).sum::<usize>() == 0 {
-                break;
-            }
-        }
-    }
-
     /// Every source's excess against the weighted mean of `stars`.
     pub(super) fn measure(&self, stars: &Stars, excesses: &mut [Excess]) {
         excesses.par_iter_mut().enumerate().for_each_init(
             Residuals::default,
             |curve, (source, excess)| {
                 self.curve(stars, source, curve);
-                *excess = curve.excess(self.levels[source]);
+                *excess = curve.excess(self.mag(source));
             },
         );
     }

@@ -1,8 +1,12 @@
-use std::f64::consts::PI;
+use std::f64::consts::{LN_10, PI};
 
 use super::peers::{LEVEL, PRIOR_SLOPE, Peers, VALUE};
 use super::span::{Span, block, blocks};
 use crate::{Real, VectorPath, order};
+
+/// A star is left out when its excess is this many robust standard deviations above its peers'.
+/// A lower cut would trim the ordinary stars' tail, and so give false alarms.
+pub(super) const CUT: f64 = 3.5;
 
 /// Each star's distance above Tukey's resistant line through the stars of like brightness, in
 /// robust standard deviations.
@@ -11,11 +15,14 @@ pub(super) struct Scores<T> {
     /// For each row of the peers, with NaN on the nights on which it is none.
     pub(super) of_row: Vec<T>,
     buffer: Vec<T>,
+    /// For each block: the excess at which a star is cut, and the lowest such of the fainter blocks.
+    ceilings: Vec<[T; 2]>,
 }
 
 impl<T: Real> Scores<T> {
     pub(super) fn with_room(path: VectorPath, stars: usize) -> Self {
-        Self { path, of_row: Vec::with_capacity(stars), buffer: Vec::with_capacity(stars) }
+        let (of_row, buffer) = (Vec::with_capacity(stars), Vec::with_capacity(stars));
+        Self { path, of_row, buffer, ceilings: Vec::with_capacity(blocks(stars)) }
     }
 
     #[inline(always)]
@@ -64,9 +71,11 @@ impl<T: Real> Scores<T> {
                 for _ in &peers.rows {
                     self.of_row.push(T::NAN);
                 }
+                self.ceilings.clear();
                 for index in 0..blocks(peers.rows.len()) {
                     self.measure_block(peers, index);
                 }
+                self.raise_clumps(peers);
             },
         );
     }
@@ -83,6 +92,36 @@ impl<T: Real> Scores<T> {
             let least = T::splat(peers.least_variances[row].sqrt());
             let score = (height(row) - centre) / spread.at_least(least);
             self.of_row[row] = span.choose(row, score, self.of_row[row]);
+        }
+        if blocks(peers.rows.len()) > 2 {
+            let (mut level, mut least) = (T::ZERO, T::ZERO);
+            for row in span.all.clone() {
+                least += span.choose(row, T::splat(peers.least_variances[row]), T::ZERO);
+                level += span.choose(row, peers.rows[row][LEVEL], T::ZERO);
+            }
+            let spread = spread.at_least((least / span.len()).sqrt());
+            self.ceilings.push([centre + slope * (level / span.len()) + spread * CUT; 2]);
+        }
+    }
+
+    /// Variable stars can outnumber the rest at one brightness, as on a cluster's horizontal branch.
+    /// So a star is also above the cut if it has ten times the variance at which both some brighter
+    /// and some fainter block would cut it. Saturation and the sky spoil only the two ends.
+    #[inline(always)]
+    fn raise_clumps(&mut self, peers: &Peers<T>) {
+        let (mut brighter, mut fainter) = (T::splat(f64::INFINITY), T::splat(f64::INFINITY));
+        for [own, beyond] in self.ceilings.iter_mut().rev() {
+            (*beyond, fainter) = (fainter, fainter.at_most(*own));
+        }
+        for (index, &[own, fainter]) in self.ceilings.iter().enumerate() {
+            let bound = brighter.at_least(fainter) + T::splat(LN_10);
+            let span = Span::by_length(peers.count, |count| block(index, count));
+            for row in span.all.clone() {
+                let over = span.choose(row, peers.rows[row][VALUE] - bound, T::ZERO);
+                let score = self.of_row[row];
+                self.of_row[row] = over.choose(score.at_least(over + T::splat(CUT)), score);
+            }
+            brighter = brighter.at_most(own);
         }
     }
 }

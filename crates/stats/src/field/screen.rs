@@ -1,11 +1,8 @@
 use super::excess::Excess;
 use super::peers::{LEAST_STARS, NEIGHBOURS, Peers, SOURCE, Standing, VALUE};
-use super::scores::Scores;
+use super::scores::{CUT, Scores};
 use crate::{LANES, Real, VectorPath};
 
-/// A star is left out when its excess is this many robust standard deviations above its peers'.
-/// A lower cut would trim the ordinary stars' tail, and so give false alarms.
-const CUT: f64 = 3.5;
 /// A star is tried if its score or its excess is above this.
 const LIKELY: f64 = 2.0;
 /// Each round measures every source, so their number is bounded to keep the time linear.

@@ -3,11 +3,12 @@ use rayon::prelude::*;
 use super::ensemble::{FLAT, LEAST_FRAMES, Residuals};
 use super::excess::Excess;
 use super::patchy::{Field, Patchy, Stars};
-use super::peers::Peers;
+use super::peers::{LEVEL, Peers, SOURCE, VALUE};
 use super::screen::Screen;
 use super::span::nearest;
 use crate::differential::Spread;
 use crate::distribution::{Dof, Null};
+use crate::measure::median;
 use crate::method::ErrorFit;
 use crate::{Outcome, Real, VectorPath};
 
@@ -119,6 +120,25 @@ impl<'a> Survey<'a> {
         Self { field, stable, peers: measured.peers, summaries, comparisons }
     }
 
+    /// Whether the curves seem to have had their own levels taken off.
+    pub fn is_levelled(&self) -> bool {
+        !self.field.brightness.is_known()
+    }
+
+    /// The mean magnitudes of the stars that pass for stable only because their neighbours in
+    /// brightness are as bad: they scatter over five times as much as the field's median star, both
+    /// in magnitudes and for their noise.
+    pub fn restless(&self) -> Vec<f64> {
+        let (rows, margin) = (&self.peers.rows, libm::log(25.0));
+        let measures = |row: &[f64; 4]| [row[VALUE], row[VALUE] + row[LEVEL]];
+        let usual = [0, 1]
+            .map(|i| median(&mut rows.iter().map(|row| measures(row)[i]).collect::<Vec<_>>()));
+        let restless = rows
+            .iter()
+            .filter(|row| measures(row).iter().zip(usual).all(|(own, usual)| own - usual > margin));
+        restless.map(|row| self.field.levels[row[SOURCE] as usize]).collect()
+    }
+
     /// A source's curve against the stable stars, as frames and distances from its mean level.
     pub fn curve(&self, source: usize) -> Vec<(usize, f64)> {
         self.field.frames_and_values(&self.stable, source)
@@ -138,7 +158,7 @@ impl<'a> Survey<'a> {
         let ln_p_trimmed = ln_p.filter(|&ln_p| ln_p < -std::f64::consts::LN_10).and_then(|_| {
             self.field.curve(&self.stable, source, curve);
             curve.remove_most_outlying();
-            self.peers.standing(source, &curve.excess(own.level)).ln_p()
+            self.peers.standing(source, &curve.excess(self.field.mag(source))).ln_p()
         });
         SourceTest {
             source,

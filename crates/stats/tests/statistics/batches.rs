@@ -150,7 +150,7 @@ fn ranks_on_long_nights() {
 
 /// Each night has its own variable stars, and so loses its own. `bars` edits a source's error bars.
 fn unruly_field(bars: fn(&mut [f64])) -> Batch {
-    const SOURCES: usize = 185;
+    const SOURCES: usize = 195;
     let quiet = Night::noise(99, 22, SOURCES - 1);
     Batch::new(|lane| {
         let mut night =
@@ -172,7 +172,7 @@ fn unruly_field(bars: fn(&mut [f64])) -> Batch {
 
 #[test]
 fn calibrated_screens_each_night_for_itself() {
-    let counts = [3, 4, 6, 9, 14, 31, 32, 45, 121, 183];
+    let counts = [3, 4, 6, 9, 14, 31, 32, 45, 121, 183, 193];
     let kinds: [fn(&mut [f64]); 4] = [
         |_| (),
         |bars| bars.fill(bars[1]),

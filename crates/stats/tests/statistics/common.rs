@@ -59,7 +59,11 @@ impl Night {
         with: impl FnOnce(&Survey, Vec<SourceTest>) -> T,
     ) -> T {
         let errors = |source: usize| self.errors.as_ref().map(|errors| &errors[source][..]);
-        let patchy = |source: usize| Patchy { mags: &self.mags[source], errors: errors(source) };
+        let patchy = |source: usize| Patchy {
+            name: &self.names[source],
+            mags: &self.mags[source],
+            errors: errors(source),
+        };
         let (indices, sources): (Vec<_>, Vec<_>) =
             (0..self.mags.len()).map(|i| (i, patchy(i))).unzip();
         let survey = Survey::new(&sources, path);

@@ -1,10 +1,9 @@
-//! The field-calibrated verdict and the survey, on simulated fields whose truth is known.
+//! The field-calibrated verdict, on simulated fields whose truth is known.
 
 use crate::common::{Night, Normals, assert_close};
 use microvar_stats::field::*;
 use microvar_stats::method::{Calibrated, ChiSquare};
-use microvar_stats::{Alpha, Test, VectorPath, measure};
-use rand::RngExt;
+use microvar_stats::{Alpha, Test};
 
 #[test]
 fn variable_stars_are_screened_out_of_small_and_large_fields() {
@@ -45,21 +44,6 @@ fn the_assessment_the_test_and_the_survey_agree() {
 }
 
 #[test]
-fn a_survey_has_the_same_bits_on_every_vector_path() {
-    for errors in [true, false] {
-        let mut night = Night::noise(3, 37, 250).with_wave(0, 0.03).with_wave(8, 0.1);
-        night.errors.take_if(|_| !errors);
-        (0..250).step_by(3).for_each(|source| night.mags[source][source % 37] = f64::NAN);
-        let on =
-            |path| night.survey(path, |survey, tests| format!("{tests:?} {:?}", survey.curve(3)));
-        let portable = on(VectorPath::portable());
-        VectorPath::all()
-            .into_iter()
-            .for_each(|(name, path)| assert!(on(path) == portable, "{name}"));
-    }
-}
-
-#[test]
 fn the_detectable_amplitude_is_detected_on_most_nights() {
     let (alpha, nights) = (Alpha::default(), 1000);
     let seen = (0..nights).filter(|&seed| {
@@ -71,62 +55,6 @@ fn the_detectable_amplitude_is_detected_on_most_nights() {
     });
     let share = seen.count() as f64 / nights as f64;
     assert!((0.85..0.98).contains(&share), "{share}");
-}
-
-/// A field of 4000 sources under clouds, of which every twentieth varies. `bar` makes the quoted
-/// error bar of the true ones, and each epoch is missing by the chance `holes`.
-fn cloudy_field(bar: fn(&[f64], usize) -> f64, holes: f64) -> Night {
-    let (mut night, mut normals) = (Night::noise(2, 60, 3999), Normals::new(3));
-    let clouds: Vec<_> = (0..60).map(|_| 0.3 * normals.next()).collect();
-    for source in 0..4000 {
-        if source % 20 == 0 {
-            let amplitude = 5.0 * night.errors.as_ref().unwrap()[source][1];
-            night = night.with_wave(source, amplitude);
-        }
-        for (mag, cloud) in night.mags[source].iter_mut().zip(&clouds) {
-            *mag += if normals.0.random_bool(holes) { f64::NAN } else { *cloud };
-        }
-    }
-    for errors in night.errors.iter_mut().flatten() {
-        *errors = (0..60).map(|frame| bar(errors, frame)).collect();
-    }
-    night
-}
-
-#[track_caller]
-fn assert_few_false_discoveries(tests: &[SourceTest]) {
-    let mut ranked: Vec<_> =
-        tests.iter().map(|test| (libm::exp(test.ln_p.unwrap()), test.source)).collect();
-    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let q = measure::q_values(&ranked.iter().map(|pair| pair.0).collect::<Vec<_>>());
-    let found = &ranked[..q.partition_point(|&q| q < 0.05)];
-    let false_ones = found.iter().filter(|pair| pair.1 % 20 != 0).count();
-    assert!(
-        found.len() >= 190 && false_ones * 20 <= found.len(),
-        "{false_ones} of {}",
-        found.len()
-    );
-}
-
-#[test]
-fn the_false_discovery_rate_holds_where_many_sources_have_one_error_bar() {
-    let rounded: fn(&[f64], usize) -> f64 = |errors, _| (errors[1] * 1e3).round() / 1e3;
-    for (bar, holes) in [(rounded, 0.0), (rounded, 0.15), (|_, _| 0.01, 0.0), (|_, _| 0.01, 0.15)] {
-        assert_few_false_discoveries(&cloudy_field(bar, holes).scan());
-    }
-}
-
-#[test]
-fn the_false_discovery_rate_holds_with_clouds_and_missing_epochs() {
-    let night = cloudy_field(|errors, frame| errors[frame], 0.15);
-    let tests = night.scan();
-    assert_few_false_discoveries(&tests);
-
-    // The formal test holds its level too, to within the error of its fit.
-    let constant = tests.iter().enumerate().filter(|(source, _)| source % 20 != 0);
-    let alarms = constant.filter(|(_, test)| test.enhanced_f.as_ref().unwrap().p() < 0.05).count();
-    assert!((100..300).contains(&alarms), "{alarms} of 3800");
-    assert_eq!(tests[1].frames, night.mags[1].iter().filter(|mag| mag.is_finite()).count());
 }
 
 #[test]
@@ -181,18 +109,6 @@ fn a_frame_with_an_honestly_large_error_bar_does_no_harm() {
 }
 
 #[test]
-fn a_survey_tells_one_bad_epoch_from_a_variable() {
-    let mut night = Night::noise(6, 40, 30).with_wave(0, 0.06);
-    night.mags[1][9] += 1.0;
-    let tests = night.scan();
-    let rejects = |ln_p: Option<f64>| ln_p.unwrap() < libm::log(0.01);
-    assert_eq!(
-        [0, 1].map(|source| [tests[source].ln_p, tests[source].ln_p_trimmed].map(rejects)),
-        [[true, true], [true, false]]
-    );
-}
-
-#[test]
 fn a_varying_star_is_noticed_in_a_field_too_small_to_screen() {
     let night = Night::noise(6, 40, 2);
     assert_eq!(unruly_stars(&night.clone().with_wave(0, 0.3).curves()), []);
@@ -213,4 +129,15 @@ fn white_noise_is_measured_beneath_a_slow_signal() {
         );
     }
     assert_eq!(white_noise(&Night::noise(6, 30, 0).curves()), None);
+}
+
+#[test]
+fn one_error_bar_that_is_far_too_small_is_not_believed() {
+    let alarms = (0..200).filter(|&seed| {
+        let mut night = Night::noise(seed, 60, 12);
+        night.errors.as_mut().unwrap()[0][17] /= 10.0;
+        let test = Test::from(Calibrated { screen: true });
+        test.run(&night.curves(), 12).unwrap().rejects(Alpha::default())
+    });
+    assert!(alarms.count() <= 2);
 }

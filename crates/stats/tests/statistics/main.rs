@@ -8,4 +8,5 @@ mod field;
 mod options;
 mod outside_values;
 mod second_implementation;
+mod survey;
 mod tails;

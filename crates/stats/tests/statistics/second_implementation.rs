@@ -12,12 +12,16 @@ fn simulate(mut seed: u64, (stars, frames): (usize, usize), bars: &str, holes: f
         (seed >> 11) as f64 / (1_u64 << 53) as f64
     };
     let clouds: Vec<_> = (0..frames).map(|_| 0.2 * uniform()).collect();
-    let source = |_| {
-        let (level, wave) = (15.0 + 3.0 * uniform(), libm::pow(uniform(), 12.0));
+    let source = |source: usize| {
+        let (mut level, mut wave) = (15.0 + 3.0 * uniform(), libm::pow(uniform(), 12.0));
         let (phase, lacks) = (6.0 * uniform(), holes * uniform());
+        if bars == "clump" && source.is_multiple_of(3) {
+            (level, wave) = (16.5 + (level - 15.0) / 100.0, 50.0 + wave);
+        }
         let point = |(frame, cloud): (usize, &f64)| {
             let mut error = 0.002 + 0.004 * libm::exp(level - 16.5);
             error *= if bars == "changing" { 1.0 + uniform() } else { 1.0 };
+            error *= if bars == "uneven" { 0.1 + 2.0 * uniform() } else { 1.0 };
             error = if bars == "rounded" { (error * 250.0).ceil() / 250.0 } else { error };
             let mut mag = level + cloud + 2.0 * error * (uniform() + uniform() + uniform() - 1.5);
             mag += (0.003 + 60.0 * wave * error) * libm::sin(0.3 * frame as f64 + phase);

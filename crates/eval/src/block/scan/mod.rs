@@ -1,9 +1,11 @@
+mod part;
+
 use std::cmp::Ordering;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use microvar_photometry::{self as photometry, Field};
-use microvar_stats::field::{Patchy, SourceTest, Survey, Verdict};
+use microvar_stats::field::Verdict;
 use microvar_stats::{Alpha, VectorPath, measure};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -13,9 +15,10 @@ use super::observations::Origin;
 use crate::args::Args;
 use crate::builtin::{Builtin, Category, Type, default, required};
 use crate::stop::Eval;
-use crate::table::{cells, distinct};
+use crate::table::distinct;
 use crate::value::Value;
 use crate::{Cell, Output, Table};
+use part::Part;
 
 pub(super) const SCAN: Builtin = Builtin::new(
     Category::Block,
@@ -172,34 +175,9 @@ impl Scan {
                 }
             }
             part.warnings.extend(field.notes.iter().map(|note| format!("{}: {note}", field.file)));
-            self.test_field(&field, shard, part);
+            part.add(&field, shard, self.top);
             rayon::spawn(move || drop(field));
         }
-    }
-
-    fn test_field(&self, field: &Field, shard: Shard, part: &mut Part) {
-        let patchy: Vec<_> = field
-            .sources
-            .iter()
-            .map(|source| Patchy { mags: &source.mags, errors: source.errors.as_deref() })
-            .collect();
-        let (survey, share) = (Survey::new(&patchy, part.path), shard.of(patchy.len() as u64));
-        let real =
-            (share.start as usize..share.end as usize).filter(|&index| !field.sources[index].pivot);
-        let tests: Vec<_> = survey.tests(&real.collect::<Vec<_>>()).collect();
-        // Rows that are made in their final order lie in it in memory, and are written faster.
-        let name = |test: &SourceTest| field.sources[test.source].name.as_str();
-        let tests =
-            ranked(tests.iter().collect(), |test| log10_p(test), |a, b| name(a).cmp(name(b)));
-        let place = || cells![field.band.as_deref(), field.name.as_deref(), field.file.as_str()];
-        for test in tests.iter().take(self.top) {
-            for (frame, mag) in survey.curve(test.source) {
-                let point = cells![name(test), frame + 1, field.times[frame] / 3600.0, mag];
-                part.curves.push([point, place()].concat());
-            }
-        }
-        let rows = tests.par_iter().map_init(place, |place, test| row(name(test), test, place));
-        part.sources.rows.par_extend(rows);
     }
 
     /// Ranks the sources of all parts together, and gives their q values and verdicts.
@@ -247,42 +225,6 @@ impl Scan {
         curves.rows = points.into_iter().map(|point| point.1).collect();
         self.tables(sources, curves, warnings)
     }
-}
-
-struct Part {
-    sources: Table,
-    curves: Table,
-    warnings: Vec<String>,
-    path: VectorPath,
-}
-
-fn log10_p(test: &SourceTest) -> Option<f64> {
-    test.ln_p.map(|ln_p| ln_p * std::f64::consts::LOG10_E)
-}
-
-/// A row of [`SOURCES`], as yet without q and the verdict.
-fn row(name: &str, test: &SourceTest, place: &[Cell]) -> Vec<Cell> {
-    let formal = test.enhanced_f.as_ref();
-    let [df1, df2] = crate::analysis::dof_cells(formal);
-    cells![
-        name,
-        test.frames,
-        test.ln_p.map(libm::exp),
-        Cell::Null,
-        Cell::Null,
-        log10_p(test),
-        test.ln_p_trimmed.map(libm::exp),
-        test.scatter_ratio,
-        test.mag,
-        test.sd,
-        formal.map(|f| f.statistic),
-        df1,
-        df2,
-        formal.map(|f| f.p()),
-        place[0].clone(),
-        place[1].clone(),
-        place[2].clone(),
-    ]
 }
 
 /// By log10 p, with the untested last, and then by `tie` so that no order is left to chance.

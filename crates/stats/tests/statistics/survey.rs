@@ -1,0 +1,158 @@
+//! The survey, on simulated fields whose truth is known.
+
+use microvar_stats::field::{Assessment, SourceTest};
+use microvar_stats::{VectorPath, measure};
+use rand::RngExt;
+
+use crate::common::{Night, Normals};
+
+#[test]
+fn a_survey_has_the_same_bits_on_every_vector_path() {
+    for errors in [true, false] {
+        let mut night = Night::noise(3, 37, 250).with_wave(0, 0.03).with_wave(8, 0.1);
+        night.errors.take_if(|_| !errors);
+        (0..250).step_by(3).for_each(|source| night.mags[source][source % 37] = f64::NAN);
+        let on =
+            |path| night.survey(path, |survey, tests| format!("{tests:?} {:?}", survey.curve(3)));
+        let portable = on(VectorPath::portable());
+        VectorPath::all()
+            .into_iter()
+            .for_each(|(name, path)| assert!(on(path) == portable, "{name}"));
+    }
+}
+
+/// A field of 4000 sources under clouds, of which every twentieth varies. `bar` makes the quoted
+/// error bar of the true ones, and each epoch is missing by the chance `holes`.
+fn cloudy_field(bar: fn(&[f64], usize) -> f64, holes: f64) -> Night {
+    let (mut night, mut normals) = (Night::noise(2, 60, 3999), Normals::new(3));
+    let clouds: Vec<_> = (0..60).map(|_| 0.3 * normals.next()).collect();
+    for source in 0..4000 {
+        if source % 20 == 0 {
+            let amplitude = 5.0 * night.errors.as_ref().unwrap()[source][1];
+            night = night.with_wave(source, amplitude);
+        }
+        for (mag, cloud) in night.mags[source].iter_mut().zip(&clouds) {
+            *mag += if normals.0.random_bool(holes) { f64::NAN } else { *cloud };
+        }
+    }
+    for errors in night.errors.iter_mut().flatten() {
+        *errors = (0..60).map(|frame| bar(errors, frame)).collect();
+    }
+    night
+}
+
+#[track_caller]
+fn assert_few_false_discoveries(tests: &[SourceTest]) {
+    let mut ranked: Vec<_> =
+        tests.iter().map(|test| (libm::exp(test.ln_p.unwrap()), test.source)).collect();
+    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let q = measure::q_values(&ranked.iter().map(|pair| pair.0).collect::<Vec<_>>());
+    let found = &ranked[..q.partition_point(|&q| q < 0.05)];
+    let false_ones = found.iter().filter(|pair| pair.1 % 20 != 0).count();
+    assert!(
+        found.len() >= 190 && false_ones * 20 <= found.len(),
+        "{false_ones} of {}",
+        found.len()
+    );
+}
+
+#[test]
+fn the_false_discovery_rate_holds_where_many_sources_have_one_error_bar() {
+    let rounded: fn(&[f64], usize) -> f64 = |errors, _| (errors[1] * 1e3).round() / 1e3;
+    for (bar, holes) in [(rounded, 0.0), (rounded, 0.15), (|_, _| 0.01, 0.0), (|_, _| 0.01, 0.15)] {
+        assert_few_false_discoveries(&cloudy_field(bar, holes).scan());
+    }
+}
+
+#[test]
+fn the_false_discovery_rate_holds_with_clouds_and_missing_epochs() {
+    let night = cloudy_field(|errors, frame| errors[frame], 0.15);
+    let tests = night.scan();
+    assert_few_false_discoveries(&tests);
+
+    // The formal test holds its level too, to within the error of its fit.
+    let constant = tests.iter().enumerate().filter(|(source, _)| source % 20 != 0);
+    let alarms = constant.filter(|(_, test)| test.enhanced_f.as_ref().unwrap().p() < 0.05).count();
+    assert!((100..300).contains(&alarms), "{alarms} of 3800");
+    assert_eq!(tests[1].frames, night.mags[1].iter().filter(|mag| mag.is_finite()).count());
+}
+
+#[test]
+fn a_survey_tells_one_bad_epoch_from_a_variable() {
+    let mut night = Night::noise(6, 40, 30).with_wave(0, 0.06);
+    night.mags[1][9] += 1.0;
+    let tests = night.scan();
+    let rejects = |ln_p: Option<f64>| ln_p.unwrap() < libm::log(0.01);
+    assert_eq!(
+        [0, 1].map(|source| [tests[source].ln_p, tests[source].ln_p_trimmed].map(rejects)),
+        [[true, true], [true, false]]
+    );
+}
+
+fn stands_out(test: &SourceTest) -> bool {
+    test.ln_p.unwrap() < libm::log(1e-4)
+}
+
+#[test]
+fn variables_are_found_where_they_outnumber_the_stars_of_their_brightness() {
+    let mut night = Night::noise(7, 60, 1999);
+    let branch = |source: &usize| source.is_multiple_of(10);
+    for source in (0..2000).filter(branch) {
+        let own = Night::noise(source as u64, 60, 0).with_wave(0, 0.3);
+        night.mags[source] = own.mags[0].iter().map(|mag| mag + 2e-5 * source as f64).collect();
+        night.mags[source].rotate_left(source % 59);
+        night.errors.as_mut().unwrap()[source] = own.errors.unwrap().remove(0);
+    }
+    assert!(night.scan().iter().all(|test| stands_out(test) == branch(&test.source)));
+    assert_eq!(night.survey(VectorPath::best(), |survey, _| survey.restless()), []);
+}
+
+#[test]
+fn a_restless_bright_end_is_pointed_out() {
+    let (mut night, mut normals) = (Night::noise(7, 60, 999), Normals::new(1));
+    let bright = night.mags.iter_mut().filter(|mags| mags[0] < 15.2);
+    bright.flatten().for_each(|mag| *mag += 0.1 * normals.next());
+    let mags = night.survey(VectorPath::best(), |survey, _| survey.restless());
+    assert!(mags.len() > 50 && mags.iter().all(|&mag| mag < 15.3), "{mags:?}");
+}
+
+#[test]
+fn variables_are_found_among_curves_whose_medians_are_taken_off() {
+    for errors in [true, false] {
+        let (mut night, mut normals) = (Night::noise(7, 40, 1499), Normals::new(1));
+        for (source, mags) in night.mags.iter_mut().enumerate() {
+            let dip = if source < 70 { source % 30..source % 30 + 10 } else { 0..0 };
+            *mags = (0..40)
+                .map(|frame| 0.01 * normals.next() + 0.1 * f64::from(dip.contains(&frame)))
+                .collect();
+            let level = measure::median(&mut mags.clone());
+            mags.iter_mut().for_each(|mag| *mag -= level);
+        }
+        night.errors = errors.then(|| vec![vec![0.01; 40]; 1500]);
+        assert!(night.survey(VectorPath::best(), |survey, _| survey.is_levelled()));
+        assert!(night.scan().iter().all(|test| stands_out(test) == (test.source < 70)));
+        let alone = Assessment::new(&night.curves(), true).unwrap().check(0);
+        assert!(alone.ln_p.unwrap() < libm::log(1e-4));
+    }
+    assert!(!Night::noise(7, 40, 99).survey(VectorPath::best(), |survey, _| survey.is_levelled()));
+}
+
+#[test]
+fn the_few_stars_that_two_pointings_share_do_not_seem_to_vary() {
+    const SHARED: usize = 20;
+    let mut night = Night::noise(7, 60, 999);
+    let truth: Vec<_> = night.mags.iter().map(|mags| measure::mean(mags)).collect();
+    for (source, mags) in night.mags.iter_mut().enumerate() {
+        mags[30..].iter_mut().for_each(|mag| *mag += 0.5);
+        if source >= SHARED {
+            mags[30 * (source % 2)..][..30].fill(f64::NAN);
+        }
+    }
+    // One of them does vary, between the two nights.
+    night.mags[2][30..].iter_mut().for_each(|mag| *mag += 0.4);
+    let tests = night.scan();
+    assert!(tests.iter().all(|test| stands_out(test) == (test.source == 2)));
+    // Stars of the two pointings, which are never in one frame, are on one scale.
+    let offset = |source: usize| tests[source].mag - truth[source];
+    assert!((offset(SHARED) - offset(SHARED + 1)).abs() < 0.01);
+}
