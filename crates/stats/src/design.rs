@@ -1,15 +1,6 @@
 use std::sync::Arc;
 
-use crate::measure::median;
-use crate::{Groups, Real};
-
-/// The least error bar that the calibration believes of a source: half of its median one. It is 0
-/// if plainly none is below that. One that is too small by chance would otherwise outweigh all the rest.
-pub(crate) fn least_error(errors: impl Iterator<Item = f64> + Clone) -> f64 {
-    let range = |(low, high): (f64, f64), error: f64| (low.at_most(error), high.at_least(error));
-    let (low, high) = errors.clone().fold((f64::INFINITY, 0.0), range);
-    if 2.0 * low < high { 0.5 * median(&mut errors.collect::<Vec<_>>()) } else { 0.0 }
-}
+use crate::Groups;
 
 /// A source's error bar in each frame, in magnitudes: all finite, none negative.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,7 +8,6 @@ pub struct ErrorBars {
     each: Arc<[f64]>,
     mean_square: f64,
     steady: bool,
-    least: f64,
 }
 
 impl ErrorBars {
@@ -29,7 +19,6 @@ impl ErrorBars {
             each: each.into(),
             mean_square,
             steady: each.iter().all(|&e| e == each[0]),
-            least: least_error(each.iter().copied()),
         })
     }
 
@@ -41,11 +30,6 @@ impl ErrorBars {
     /// Whether they are all the same.
     pub(crate) fn is_steady(&self) -> bool {
         self.steady
-    }
-
-    /// See [`least_error`].
-    pub(crate) fn least(&self) -> f64 {
-        self.least
     }
 
     /// e², the mean squared error bar.

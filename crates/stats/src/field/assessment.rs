@@ -1,7 +1,7 @@
 use super::binning::Binning;
 use super::calibration::Calibration;
 use super::screen::Measured;
-use super::star_mean::ensemble_weights;
+use super::weights::ensemble_weights;
 use crate::measure::mean;
 use crate::method::{Anova, Calibrated};
 use crate::statistic::Nights;

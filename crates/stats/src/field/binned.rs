@@ -2,7 +2,7 @@ use super::binning::{Bars, Binning};
 use super::excess::Excess;
 use super::noise_curve::NoiseCurve;
 use super::scatter::Scatter;
-use super::star_mean::leave_out;
+use super::weights::leave_out;
 use crate::statistic::Nights;
 use crate::{Design, Real, VectorPath, order};
 
@@ -130,7 +130,8 @@ impl<T: Real> Binned<T> {
         for ((mean, noise), bin) in means.iter_mut().zip(noise).zip(bins.ranges()) {
             let (mut sum, mut total) = (T::ZERO, 0.0);
             for frame in bin.clone() {
-                let error = bars.map_or(1.0, |bars| bars.each()[frame].max(bars.least()));
+                let error =
+                    bars.map_or(1.0, |bars| bars.each()[frame].max(binning.least_errors[source]));
                 let weight = 1.0 / (error * error);
                 total += weight;
                 sum += (curve[frame] - curve[0] - self.zero_points[frame]) * weight;
@@ -142,7 +143,7 @@ impl<T: Real> Binned<T> {
         self.variances[source] = T::splat(unit * (curve.len() as f64 / whole_weight));
     }
 
-    /// Weighs the kept stars as [`softening`](super::star_mean::softening) describes, and sums them.
+    /// Weighs the kept stars as [`softening`](super::weights::softening) describes, and sums them.
     #[inline(always)]
     fn add_stars(&mut self, path: VectorPath, binning: &Binning, kept: &[T]) {
         let (bins, runs) = (binning.bins.count(), binning.alike.len());

@@ -2,7 +2,8 @@ use std::ops::Range;
 
 use super::brightness::Brightness;
 use super::excess::Sampling;
-use crate::{Design, Groups};
+use super::weights::least_error;
+use crate::{Design, Groups, Source};
 
 /// Runs of five frames, or shorter ones if that would give fewer than four.
 pub(super) fn runs(frames: usize) -> Groups {
@@ -34,6 +35,8 @@ pub(crate) struct Binning {
     pub(super) sources: Vec<usize>,
     /// For each source; see [`Brightness::mag`].
     pub(super) mags: Vec<f64>,
+    /// For each source; see [`least_error`].
+    pub(super) least_errors: Vec<f64>,
 }
 
 impl Binning {
@@ -57,8 +60,22 @@ impl Binning {
             Brightness::of(design.stars[..stars].iter().map(|&star| design.sources[star].mag));
         let mags: Vec<_> =
             design.sources.iter().map(|source| brightness.mag(source.mag, &source.name)).collect();
+        let least = |source: &Source| {
+            let changing = source.errors.as_ref().filter(|bars| !bars.is_steady());
+            changing.map_or(0.0, |bars| least_error(bars.each().iter().copied()))
+        };
+        let least_errors = design.sources.iter().map(least).collect();
         let (sources, mut stars) = (design.in_use(stars).collect(), design.stars[..stars].to_vec());
         stars.sort_by(|&a, &b| noise(a).total_cmp(&noise(b)).then(mags[a].total_cmp(&mags[b])));
-        Self { sampling: Sampling::new(bins.count() - 1), bins, alike, bars, stars, sources, mags }
+        Self {
+            sampling: Sampling::new(bins.count() - 1),
+            bins,
+            alike,
+            bars,
+            stars,
+            sources,
+            mags,
+            least_errors,
+        }
     }
 }

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use super::binning::runs;
 use super::excess::{Excess, Sampling};
 use super::scatter::Scatter;
-use super::star_mean::leave_out;
+use super::weights::leave_out;
 use crate::{Groups, Real};
 
 /// The fewest epochs on which a source is tested.
@@ -51,7 +51,7 @@ impl Points<'_> {
 /// A mean of stars about their levels.
 #[derive(Clone)]
 pub(super) struct Ensemble {
-    /// See [`softening`](super::star_mean::softening). `None` weighs all stars alike.
+    /// See [`softening`](super::weights::softening). `None` weighs all stars alike.
     softening: Option<f64>,
     /// For each frame Σ w distance, Σ w, and Σ w² variance.
     sums: [Vec<f64>; 3],

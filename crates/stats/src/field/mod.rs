@@ -20,10 +20,10 @@ mod scatter;
 mod scores;
 mod screen;
 mod span;
-mod star_mean;
 mod survey;
 mod suspicion;
 mod verdict;
+mod weights;
 mod white_noise;
 
 pub use assessment::{Assessment, StarCheck};

@@ -9,8 +9,7 @@ use super::excess::Excess;
 use super::levels;
 use super::noise_curve::NoiseCurve;
 use super::scatter::Scatter;
-use super::star_mean::softening;
-use crate::design::least_error;
+use super::weights::{least_error, softening};
 use crate::{Real, VectorPath};
 
 /// A source's magnitudes and error bars, with NaN magnitudes for the epochs that it lacks.

@@ -1,4 +1,4 @@
-use super::star_mean::ensemble_weights;
+use super::weights::ensemble_weights;
 use crate::Curves;
 
 /// The white noise of the target and then of each star, measured from the frame-to-frame changes

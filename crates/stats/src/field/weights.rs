@@ -1,3 +1,5 @@
+//! How frames and stars are weighed.
+
 use crate::Real;
 use crate::measure::median;
 
@@ -5,6 +7,14 @@ use crate::measure::median;
 /// star, whose faults would reach every curve, from carrying the mean.
 pub(super) fn softening(variances: &[f64], stars: &[usize]) -> f64 {
     median(&mut stars.iter().map(|&star| variances[star]).collect::<Vec<_>>())
+}
+
+/// The least error bar that the calibration believes of a source: half of its median one. It is 0
+/// if plainly none is below that. One that is too small by chance would otherwise outweigh all the rest.
+pub(super) fn least_error(errors: impl Iterator<Item = f64> + Clone) -> f64 {
+    let range = |(low, high): (f64, f64), error: f64| (low.at_most(error), high.at_least(error));
+    let (low, high) = errors.clone().fold((f64::INFINITY, 0.0), range);
+    if 2.0 * low < high { 0.5 * median(&mut errors.collect::<Vec<_>>()) } else { 0.0 }
 }
 
 /// Each source's weight in the mean of `stars`.
