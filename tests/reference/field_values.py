@@ -109,14 +109,24 @@ def scores(stars: list[int], excesses: Array) -> dict[int, float]:
         spread = max(1.4826 * np.median(abs(above)), least.mean() ** 0.5)
         ceilings.append(np.mean(value - above) + 3.5 * spread)
     for index in range(1, len(parts) - 1):
-        bound = max(min(ceilings[:index]), min(ceilings[index + 1 :])) + np.log(10)
+        bound = max(min(ceilings[:index]), min(ceilings[index + 1 :])) + np.log(30)
         for star in parts[index]:
             if excesses[star, 0] > bound:
                 found[star] = max(found[star], 3.5 + excesses[star, 0] - bound)
     return found
 
 
-def screen(stars: list[int], measure: Measure) -> list[int]:
+def unless_thinning(leaving: list[int], kept: list[int], has: Array, excesses: Array) -> list[int]:
+    """A frame that would lose over half of its stars loses only the one that scatters most."""
+    thin = 2 * has[leaving].sum(0) > has[kept].sum(0)
+    going: list[int] = []
+    for star in sorted(leaving, key=lambda star: -excesses[star, :2].sum()):
+        if not np.any(thin & has[star] & has[going].any(0)):
+            going.append(star)
+    return going
+
+
+def screen(stars: list[int], measure: Measure, has: Array = None) -> list[int]:
     kept, least = stars, max(3, (len(stars) + 1) // 2)
     for _ in range(12):
         excesses = measure(kept)
@@ -129,12 +139,14 @@ def screen(stars: list[int], measure: Measure) -> list[int]:
                 leaving = [star]
         if not leaving:
             break
+        leaving = leaving if has is None else unless_thinning(leaving, kept, has, excesses)
         kept = [star for star in kept if star not in leaving]
     return kept
 
 
 @dataclass
 class Standing:
+    t: float
     ln_p: float
     predicted: float
     critical: float
@@ -144,14 +156,15 @@ def standing(source: int, own: Array, stars: list[int], excesses: Array) -> Stan
     near = sorted(stars, key=lambda star: abs(excesses[star, 3] - own[3]))[:31]
     value, level, least, _ = excesses[[star for star in near if star != source]].T
     if len(value) < 3:
-        return Standing(0, np.inf, np.nan)  # No p, and nothing added to the sums.
+        return Standing(np.inf, 0, np.inf, np.nan)  # No p, and nothing added to the sums.
     x, y, n, prior = level - level.mean(), value - value.mean(), len(value), least.mean()
     lever = x @ x + (3 * prior + y @ y) / (n + 2) / 0.25
     slope, df, offset = x @ y / lever, n + 2 - x @ x / lever, own[1] - level.mean()
     variance = (3 * prior + np.sum((y - slope * x) ** 2)) / df
     scale = np.sqrt(variance * (1 + 1 / n + offset**2 / lever) + max(own[2] - prior, 0))
     predicted = value.mean() + slope * offset
-    return Standing(stats.t.logsf(own[0], df, predicted, scale), predicted, stats.t.isf(0.01, df) * scale)
+    t = (own[0] - predicted) / scale
+    return Standing(t, stats.t.logsf(t, df), predicted, stats.t.isf(0.01, df) * scale)
 
 
 def assess(mags: Array, errors: Array, group: int) -> tuple[list[int], list[float]]:
@@ -204,13 +217,17 @@ def patchy_excess(curve: Array, noise: Array, mag: float) -> list[float]:
 def fitted_levels(mags: Array, stars: list[int], typical: Array) -> Array:
     """Each magnitude as a level plus a zero point, by a direct solution of the least squares."""
     has, variance = np.isfinite(mags[stars]), typical[stars]
-    for _ in range(2):
+    zero: Array = np.inf
+    for _ in range(9):
+        last = zero
         weights = has / (variance + np.median(typical[stars]))[:, None]
         normal = np.diag(weights.sum(0)) - weights.T @ (has / has.sum(1, keepdims=True))
         sums = np.nansum(weights * (mags - np.nanmean(mags, 1, keepdims=True))[stars], 0)
         zero = np.linalg.lstsq(normal, sums, rcond=1e-10)[0]
         zero -= np.average(zero, weights=weights.sum(0))
         variance = np.maximum(np.nanvar((mags - zero)[stars], 1), typical[stars])
+        if np.all(abs(zero - last) < 1e-3):
+            break
     return np.nanmean(mags - zero, 1)
 
 
@@ -231,8 +248,15 @@ def survey(mags: Array, errors: Array) -> list[float]:
     def measure(stars: list[int]) -> Array:
         return np.array([patchy_excess(*curve, level[s]) for s, curve in enumerate(curves(stars))])
 
-    kept = sorted(screen(stars, measure), key=level.__getitem__)
+    kept = sorted(screen(stars, measure, has), key=level.__getitem__)
     excesses, epochs = measure(kept), has.sum(1)
+    long = [star for star in stars if epochs[star] >= 1.5 * np.median(epochs[stars])]
+    long_kept = screen(long, lambda _: excesses) if len(long) >= 10 else []
+
+    def least_standing(source: int, own: Array) -> Standing:
+        groups = [kept, long_kept] if long_kept and source in long else [kept]
+        return min((standing(source, own, group, excesses) for group in groups), key=lambda s: s.t)
+
     covered = [star for star in kept if epochs[star] >= 0.8 * epochs[kept].max()]
     members = covered[::2][: min(max(len(kept) // 4, 2), 30)]
     formal = [curve[np.isfinite(curve)] for curve, _ in curves(members, False)]
@@ -243,12 +267,12 @@ def survey(mags: Array, errors: Array) -> list[float]:
         sums[:2] += np.nan_to_num([level[s], np.nanstd(curve, ddof=1)])
         sums[2] += np.nansum(abs(curve) * np.arange(len(curve)))
         if np.isfinite(excesses[s, 0]):
-            stand = standing(s, excesses[s], kept, excesses)
+            stand = least_standing(s, excesses[s])
             sums[3:5] += stand.ln_p, np.exp((excesses[s, 0] - stand.predicted) / 2)
             curve[np.nanargmax(curve**2 / noise)] = np.nan
             trimmed = patchy_excess(curve, noise, level[s])
             if stand.ln_p < np.log(0.1) and np.isfinite(trimmed[0]):
-                sums[5] += standing(s, trimmed, kept, excesses).ln_p
+                sums[5] += least_standing(s, trimmed).ln_p
         near = [c for c in sorted(pool, key=lambda c: abs(level[c] - level[s]))[:11] if c != s]
         if near and dof[s] >= 5:
             design = np.array([np.ones(len(near)), x[near]]).T

@@ -1,6 +1,8 @@
 //! The sources' levels in a field with missing epochs: a least-squares fit of each magnitude as a
 //! level plus its frame's zero point.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::patchy::Patchy;
@@ -10,6 +12,9 @@ use super::patchy::Patchy;
 const TOLERANCE: f64 = 1e-11;
 /// The fit takes a few steps for each pointing in a chain of overlapping ones.
 const MOST_STEPS: usize = 1000;
+/// It is repeated with new weights until no zero point moves by this many magnitudes.
+const SETTLED: f64 = 1e-3;
+const MOST_REPEATS: usize = 8;
 
 /// The mean of `values` over the frames that a source has.
 fn mean_over(mags: &[f64], values: impl Iterator<Item = f64>) -> f64 {
@@ -21,22 +26,36 @@ fn mean_over(mags: &[f64], values: impl Iterator<Item = f64>) -> f64 {
     sum / f64::from(count)
 }
 
-/// Stars' curves, each with its weight.
+/// A star's curve from its first epoch to its last, which in a drift scan is a small part.
+struct Star<'a> {
+    frames: Range<usize>,
+    mags: &'a [f64],
+    weight: f64,
+}
+
+impl<'a> Star<'a> {
+    fn new(mags: &'a [f64], weight: f64) -> Self {
+        let start = mags.iter().position(|mag| mag.is_finite()).unwrap_or(0);
+        let frames = start..mags.iter().rposition(|mag| mag.is_finite()).map_or(0, |last| last + 1);
+        Self { mags: &mags[frames.clone()], frames, weight }
+    }
+}
+
 struct Fit<'a> {
-    stars: Vec<(&'a [f64], f64)>,
+    stars: Vec<Star<'a>>,
     frames: usize,
 }
 
-impl<'a> Fit<'a> {
-    /// For each frame, the weighted sum over its stars of `values`, each star's less their own
-    /// mean if `centred`.
-    fn sums<'b>(&self, centred: bool, values: impl Fn(&'a [f64]) -> &'b [f64] + Sync) -> Vec<f64> {
-        let part = |stars: &[(&'a [f64], f64)]| {
+impl Fit<'_> {
+    /// For each frame, the weighted sum over its stars of their magnitudes, or else of `values`.
+    /// If `centred`, each star's own mean of them is taken off.
+    fn sums(&self, centred: bool, values: Option<&[f64]>) -> Vec<f64> {
+        let part = |stars: &[Star]| {
             let mut sums = vec![0.0; self.frames];
-            for &(mags, weight) in stars {
-                let values = values(mags);
+            for Star { frames, mags, weight } in stars {
+                let values = values.map_or(*mags, |values| &values[frames.clone()]);
                 let mean = if centred { mean_over(mags, values.iter().copied()) } else { 0.0 };
-                for ((sum, mag), value) in sums.iter_mut().zip(mags).zip(values) {
+                for ((sum, mag), value) in sums[frames.clone()].iter_mut().zip(*mags).zip(values) {
                     *sum += if mag.is_finite() { weight * (value - mean) } else { 0.0 };
                 }
             }
@@ -51,7 +70,7 @@ impl<'a> Fit<'a> {
     /// rounds where the links are few. Their weighted mean is 0.
     fn zero_points(&self) -> Vec<f64> {
         let (ones, mut zero_points) = (vec![1.0; self.frames], vec![0.0; self.frames]);
-        let (totals, mut misfit) = (self.sums(false, |_| &ones), self.sums(true, |mags| mags));
+        let (totals, mut misfit) = (self.sums(false, Some(&ones)), self.sums(true, None));
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let (mut direction, mut last_size) = (zero_points.clone(), f64::INFINITY);
         for _ in 0..MOST_STEPS {
@@ -63,7 +82,7 @@ impl<'a> Fit<'a> {
             }
             let carried = size / std::mem::replace(&mut last_size, size);
             direction.iter_mut().zip(shifts).for_each(|(way, shift)| *way = shift + carried * *way);
-            let effect = self.sums(true, |_| &direction);
+            let effect = self.sums(true, Some(&direction));
             let step = size / dot(&direction, &effect);
             // Where rounding is all that is left, as with huge values, the step has no meaning.
             if !(0.0..1e9).contains(&step) {
@@ -89,17 +108,24 @@ pub(super) fn fit(
 ) -> Vec<f64> {
     let frames = sources.first().map_or(0, |source| source.mags.len());
     let fit = |variance: &(dyn Fn(usize) -> f64 + Sync)| {
-        let weighed = |&star: &usize| (sources[star].mags, 1.0 / (variance(star) + softening));
+        let weighed =
+            |&star: &usize| Star::new(sources[star].mags, 1.0 / (variance(star) + softening));
         Fit { stars: stars.par_iter().map(weighed).collect(), frames }.zero_points()
     };
     let level = |mags: &[f64], zero_points: &[f64]| {
         mean_over(mags, mags.iter().zip(zero_points).map(|(mag, zero)| mag - zero))
     };
-    let first = fit(&|star| variances[star]);
-    let zero_points = fit(&|star| {
-        let (mags, level) = (sources[star].mags, level(sources[star].mags, &first));
-        let distances = mags.iter().zip(&first).map(|(mag, zero)| mag - zero - level);
-        mean_over(mags, distances.map(|distance| distance * distance)).max(variances[star])
-    });
+    let mut zero_points = fit(&|star| variances[star]);
+    for _ in 0..MOST_REPEATS {
+        let next = fit(&|star| {
+            let (mags, level) = (sources[star].mags, level(sources[star].mags, &zero_points));
+            let distances = mags.iter().zip(&zero_points).map(|(mag, zero)| mag - zero - level);
+            mean_over(mags, distances.map(|distance| distance * distance)).max(variances[star])
+        });
+        let last = std::mem::replace(&mut zero_points, next);
+        if last.iter().zip(&zero_points).all(|(last, next)| (last - next).abs() < SETTLED) {
+            break;
+        }
+    }
     sources.par_iter().map(|source| level(source.mags, &zero_points)).collect()
 }

@@ -24,9 +24,11 @@ pub struct Patchy<'a> {
 }
 
 pub(super) struct Field<'a> {
-    sources: &'a [Patchy<'a>],
-    path: VectorPath,
+    pub(super) sources: &'a [Patchy<'a>],
+    pub(super) path: VectorPath,
     frames: usize,
+    /// Whether every source has every frame.
+    pub(super) complete: bool,
     /// Whether all sources have error bars.
     has_errors: bool,
     /// The number of epochs that each source has.
@@ -98,6 +100,7 @@ impl<'a> Field<'a> {
                 sources,
                 path,
                 frames,
+                complete,
                 has_errors,
                 epochs,
                 levels,

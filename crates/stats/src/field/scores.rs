@@ -1,4 +1,4 @@
-use std::f64::consts::{LN_10, PI};
+use std::f64::consts::PI;
 
 use super::peers::{LEVEL, PRIOR_SLOPE, Peers, VALUE};
 use super::span::{Span, block, blocks};
@@ -7,6 +7,9 @@ use crate::{Real, VectorPath, order};
 /// A star is left out when its excess is this many robust standard deviations above its peers'.
 /// A lower cut would trim the ordinary stars' tail, and so give false alarms.
 pub(super) const CUT: f64 = 3.5;
+
+/// About ten times the scatter of ordinary stars, which wrong error bars do not give.
+const CLUMP: f64 = 30.0;
 
 /// Each star's distance above Tukey's resistant line through the stars of like brightness, in
 /// robust standard deviations.
@@ -105,7 +108,7 @@ impl<T: Real> Scores<T> {
     }
 
     /// Variable stars can outnumber the rest at one brightness, as on a cluster's horizontal branch.
-    /// So a star is also above the cut if it has ten times the variance at which both some brighter
+    /// So a star is also above the cut if it has [`CLUMP`] times the variance at which both some brighter
     /// and some fainter block would cut it. Saturation and the sky spoil only the two ends.
     #[inline(always)]
     fn raise_clumps(&mut self, peers: &Peers<T>) {
@@ -114,7 +117,7 @@ impl<T: Real> Scores<T> {
             (*beyond, fainter) = (fainter, fainter.at_most(*own));
         }
         for (index, &[own, fainter]) in self.ceilings.iter().enumerate() {
-            let bound = brighter.at_least(fainter) + T::splat(LN_10);
+            let bound = brighter.at_least(fainter) + T::splat(libm::log(CLUMP));
             let span = Span::by_length(peers.count, |count| block(index, count));
             for row in span.all.clone() {
                 let over = span.choose(row, peers.rows[row][VALUE] - bound, T::ZERO);

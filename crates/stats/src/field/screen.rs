@@ -13,6 +13,8 @@ const TRIALS: usize = 3;
 /// Gives the sources' excesses against the mean of the stars that are marked as kept.
 type Measure<'a, T> = dyn FnMut(&[T], &mut [Excess<T>]) + 'a;
 
+type Spare<'a, T> = dyn FnMut(&mut [T], &[Excess<T>]) + 'a;
+
 /// A field measured against some of its stars.
 pub(crate) struct Measured<T = f64> {
     /// For each source, 1 on the nights on which it is among those stars, and otherwise 0.
@@ -53,11 +55,9 @@ pub(crate) struct Screen<T = f64> {
     ranking: Vec<(f64, usize)>,
 }
 
-/// The state of one night's screening.
+/// One night's trials.
 #[derive(Clone, Copy)]
 struct Night {
-    /// The number of stars that are kept.
-    left: usize,
     /// The stars that wait for their trial, the likeliest last.
     suspects: [usize; TRIALS],
     waiting: usize,
@@ -72,10 +72,22 @@ impl<T: Real> Screen<T> {
 
     /// Measures the field against all `stars`, or with `screening` against those that pass.
     pub(crate) fn run(&mut self, stars: &[usize], screening: bool, measure: &mut Measure<T>) {
+        self.run_sparing(stars, screening, measure, &mut |_, _| ());
+    }
+
+    /// The same, but after each round `spare` may mark as kept again some of the stars that it has
+    /// left out. It is also given the excesses by which they were judged.
+    pub(super) fn run_sparing(
+        &mut self,
+        stars: &[usize],
+        screening: bool,
+        measure: &mut Measure<T>,
+        spare: &mut Spare<T>,
+    ) {
         self.field.kept.fill(T::ZERO);
         stars.iter().for_each(|&star| self.field.kept[star] = T::splat(1.0));
         let least = LEAST_STARS.max(stars.len().div_ceil(2));
-        let mut nights = [Night { left: stars.len(), suspects: [0; TRIALS], waiting: 0 }; LANES];
+        let mut nights = [Night { suspects: [0; TRIALS], waiting: 0 }; LANES];
         let (nights, mut unsettled) = (&mut nights[..T::WIDTH], u32::MAX);
         for round in 0.. {
             let Measured { kept, excesses, peers } = &mut self.field;
@@ -90,7 +102,7 @@ impl<T: Real> Screen<T> {
                 return;
             }
             for (lane, night) in nights.iter_mut().enumerate() {
-                if suspicious & (1 << lane) != 0 && self.accuse(lane, night, least) {
+                if suspicious & (1 << lane) != 0 && self.accuse(stars, lane, night, least) {
                     changed |= 1 << lane;
                 }
             }
@@ -100,6 +112,7 @@ impl<T: Real> Screen<T> {
             if changed == 0 {
                 return;
             }
+            spare(&mut self.field.kept, &self.field.excesses);
             unsettled = changed;
         }
     }
@@ -122,20 +135,20 @@ impl<T: Real> Screen<T> {
     /// Leaves out one night's stars that are plainly above the cut, and says whether there were
     /// any. Failing that it names suspects: in a small field a variable star leaks into the mean,
     /// and so hides among the others.
-    fn accuse(&mut self, lane: usize, night: &mut Night, least: usize) -> bool {
+    fn accuse(&mut self, stars: &[usize], lane: usize, night: &mut Night, least: usize) -> bool {
         let Measured { kept, peers, .. } = &mut self.field;
-        let floor = if night.left <= NEIGHBOURS { 0.0 } else { CUT };
+        let left = stars.iter().filter(|&&star| kept[star].lane(lane) > 0.0).count();
+        let floor = if left <= NEIGHBOURS { 0.0 } else { CUT };
         let scores = self.scores.of_row.iter().map(|score| score.lane(lane)).zip(0..);
         self.ranking.clear();
         self.ranking.extend(scores.filter(|&(score, _)| score > floor));
         self.ranking.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-        self.ranking.truncate(night.left - least);
+        self.ranking.truncate(left - least);
         let cell = |row: usize, column: usize| peers.rows[row][column].lane(lane);
         let plain = self.ranking.partition_point(|&(score, _)| score > CUT);
         for &(_, row) in &self.ranking[..plain] {
             kept[cell(row, SOURCE) as usize].set_lane(lane, 0.0);
         }
-        night.left -= plain;
         for &(score, row) in self.ranking.iter().take(TRIALS).rev() {
             if plain == 0 && score.max(cell(row, VALUE)) > LIKELY {
                 night.suspects[night.waiting] = cell(row, SOURCE) as usize;
@@ -170,7 +183,7 @@ impl<T: Real> Screen<T> {
                 .any(|(row, score)| row[SOURCE].lane(lane) == star as f64 && score.lane(lane) > CUT)
             {
                 self.field.kept[star].set_lane(lane, 0.0);
-                (night.left, night.waiting) = (night.left - 1, 0);
+                night.waiting = 0;
                 changed |= 1 << lane;
             }
         }

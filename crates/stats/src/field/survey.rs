@@ -2,10 +2,10 @@ use rayon::prelude::*;
 
 use super::ensemble::{FLAT, LEAST_FRAMES, Residuals};
 use super::excess::Excess;
-use super::patchy::{Field, Patchy, Stars};
-use super::peers::{LEVEL, Peers, SOURCE, VALUE};
-use super::screen::Screen;
+use super::patchy::{Field, Patchy};
+use super::peers::{LEVEL, SOURCE, VALUE};
 use super::span::nearest;
+use super::stable::Stable;
 use crate::differential::Spread;
 use crate::distribution::{Dof, Null};
 use crate::measure::median;
@@ -41,8 +41,7 @@ pub struct SourceTest {
 /// the measurements, apart from sorts of the sources.
 pub struct Survey<'a> {
     field: Field<'a>,
-    stable: Stars,
-    peers: Peers,
+    stable: Stable,
     /// For each source.
     summaries: Vec<Summary>,
     /// The stable stars outside the mean reference star, from the brightest.
@@ -54,6 +53,8 @@ pub struct Survey<'a> {
 struct Summary {
     source: usize,
     frames: usize,
+    /// Those of its frames that hold another stable star.
+    used: usize,
     level: f64,
     excess: Excess,
     /// Against the stable stars.
@@ -74,20 +75,8 @@ impl<'a> Survey<'a> {
     /// Finds the field's stable stars, and measures every source against them.
     pub fn new(sources: &'a [Patchy<'a>], path: VectorPath) -> Self {
         let (field, stars) = Field::new(sources, path);
-        let mut screen = Screen::with_room(path, sources.len());
-        let mut last = None;
-        screen.run(&stars, true, &mut |kept, excesses| {
-            let kept: Vec<_> = stars.iter().copied().filter(|&star| kept[star] > 0.0).collect();
-            let mean = field.stars(&kept, true);
-            field.measure(&mean, excesses);
-            last = Some((kept, mean));
-        });
-        let (kept, measured) = (screen.field.kept(&stars), screen.field);
-        // The last stars to be measured against are the kept ones, unless a star was on trial.
-        let stable = last
-            .filter(|last| last.0 == kept)
-            .map_or_else(|| field.stars(&kept, true), |last| last.1);
-        let kept = by_level(&field.levels, &kept);
+        let stable = Stable::new(&field, &stars);
+        let kept = by_level(&field.levels, &stable.kept);
 
         // Every second bright star joins the reference, which leaves the others for comparison.
         let most = kept.iter().map(|&star| field.epochs[star]).max().unwrap_or(0);
@@ -97,8 +86,8 @@ impl<'a> Survey<'a> {
         let reference = field.stars(&members, false);
         let brightest = kept.first().map_or(0.0, |&star| field.levels[star]);
         let compare = |curve: &mut Residuals, source| {
-            field.curve(&stable, source, curve);
-            let sd = curve.variance().sqrt();
+            field.curve(&stable.mean, source, curve);
+            let (sd, used) = (curve.variance().sqrt(), curve.values.len());
             field.curve(&reference, source, curve);
             let (frames, level) = (curve.values.len(), field.levels[source]);
             let variance = if frames >= LEAST_FRAMES {
@@ -109,15 +98,27 @@ impl<'a> Survey<'a> {
             let spread =
                 Spread { variance, sd: variance.sqrt(), exp_mean: libm::exp(level - brightest) };
             let (dof, frames, excess) =
-                (frames.saturating_sub(1), field.epochs[source], measured.excesses[source]);
-            Summary { source, frames, level, excess, sd, spread, dof }
+                (frames.saturating_sub(1), field.epochs[source], stable.measured.excesses[source]);
+            Summary { source, frames, used, level, excess, sd, spread, dof }
         };
         let summaries: Vec<_> =
             (0..sources.len()).into_par_iter().map_init(Residuals::default, compare).collect();
         let others =
             kept.iter().filter(|&&star| !reference.members[star]).map(|&star| summaries[star]);
         let comparisons = others.filter(|star| star.spread.variance.is_finite()).collect();
-        Self { field, stable, peers: measured.peers, summaries, comparisons }
+        Self { field, stable, summaries, comparisons }
+    }
+
+    /// Each source's mean magnitude.
+    pub fn mags(&self) -> &[f64] {
+        &self.field.levels
+    }
+
+    /// The tested sources that have epochs in which no other stable star was measured.
+    pub fn partly_used(&self) -> Vec<usize> {
+        let short =
+            self.summaries.iter().filter(|own| (LEAST_FRAMES..own.frames).contains(&own.used));
+        short.map(|own| own.source).collect()
     }
 
     /// Whether the curves seem to have had their own levels taken off.
@@ -129,7 +130,7 @@ impl<'a> Survey<'a> {
     /// brightness are as bad: they scatter over five times as much as the field's median star, both
     /// in magnitudes and for their noise.
     pub fn restless(&self) -> Vec<f64> {
-        let (rows, margin) = (&self.peers.rows, libm::log(25.0));
+        let (rows, margin) = (&self.stable.measured.peers.rows, libm::log(25.0));
         let measures = |row: &[f64; 4]| [row[VALUE], row[VALUE] + row[LEVEL]];
         let usual = [0, 1]
             .map(|i| median(&mut rows.iter().map(|row| measures(row)[i]).collect::<Vec<_>>()));
@@ -141,7 +142,7 @@ impl<'a> Survey<'a> {
 
     /// A source's curve against the stable stars, as frames and distances from its mean level.
     pub fn curve(&self, source: usize) -> Vec<(usize, f64)> {
-        self.field.frames_and_values(&self.stable, source)
+        self.field.frames_and_values(&self.stable.mean, source)
     }
 
     /// Tests these sources, from the brightest. In that order each finds its neighbours still in
@@ -153,12 +154,13 @@ impl<'a> Survey<'a> {
     }
 
     fn test(&self, own: &Summary, curve: &mut Residuals) -> SourceTest {
-        let (source, standing) = (own.source, self.peers.standing(own.source, &own.excess));
+        let (source, standing) =
+            (own.source, self.stable.standing(own.source, own.frames, &own.excess));
         let ln_p = standing.ln_p();
         let ln_p_trimmed = ln_p.filter(|&ln_p| ln_p < -std::f64::consts::LN_10).and_then(|_| {
-            self.field.curve(&self.stable, source, curve);
+            self.field.curve(&self.stable.mean, source, curve);
             curve.remove_most_outlying();
-            self.peers.standing(source, &curve.excess(self.field.mag(source))).ln_p()
+            self.stable.standing(source, own.frames, &curve.excess(self.field.mag(source))).ln_p()
         });
         SourceTest {
             source,

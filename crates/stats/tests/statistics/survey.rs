@@ -156,3 +156,34 @@ fn the_few_stars_that_two_pointings_share_do_not_seem_to_vary() {
     let offset = |source: usize| tests[source].mag - truth[source];
     assert!((offset(SHARED) - offset(SHARED + 1)).abs() < 0.01);
 }
+
+#[test]
+fn an_outburst_is_found_in_frames_that_hold_few_stars() {
+    for followed in [3, 5, 10, 20] {
+        let mut night = Night::noise(followed as u64, 80, 499);
+        night.mags[followed..].iter_mut().for_each(|mags| mags[60..].fill(f64::NAN));
+        night.mags[1][65..75].iter_mut().for_each(|mag| *mag -= 3.0);
+        let tests = night.scan();
+        assert!(tests.iter().all(|test| stands_out(test) == (test.source == 1)), "{followed}");
+        assert!(tests[1].sd > 0.9, "{:?}", tests[1]);
+        assert_eq!(night.survey(VectorPath::best(), |survey, _| survey.partly_used()), []);
+    }
+    let mut night = Night::noise(1, 30, 9);
+    night.mags[1..].iter_mut().for_each(|mags| mags[25..].fill(f64::NAN));
+    assert_eq!(night.survey(VectorPath::best(), |survey, _| survey.partly_used()), [0]);
+}
+
+#[test]
+fn stars_in_two_pointings_are_allowed_the_offsets_that_all_such_stars_have() {
+    const SHARED: usize = 200;
+    let (mut night, mut normals) = (Night::noise(7, 60, 1999).with_wave(0, 0.3), Normals::new(1));
+    for (source, mags) in night.mags.iter_mut().enumerate() {
+        let offset = 0.015 * normals.next();
+        mags[30..].iter_mut().for_each(|mag| *mag += offset);
+        if source >= SHARED {
+            mags[30 * (source % 2)..][..30].fill(f64::NAN);
+        }
+    }
+    let found = night.scan().into_iter().filter(stands_out).map(|test| test.source);
+    assert_eq!(found.collect::<Vec<_>>(), [0]);
+}

@@ -21,6 +21,16 @@ pub(super) struct Part {
     pub(super) path: VectorPath,
 }
 
+/// What one survey of a field is for.
+#[derive(Clone, Copy, PartialEq)]
+enum Role<'a> {
+    Whole,
+    /// It has all sources, and tests those without error bars.
+    Bare,
+    /// It has those with error bars. Their magnitudes are from the other, to be on one scale.
+    WithBars(&'a [f64]),
+}
+
 impl Part {
     /// Tests a share of a field's sources, and keeps the curves of the `top` most variable.
     pub(super) fn add(&mut self, field: &Field, shard: Shard, top: usize) {
@@ -37,11 +47,13 @@ impl Part {
                     format!("no error bars are used, since there are none for {names}"),
                 );
             }
-            self.survey(field, &all, |_| true, (shard, top));
+            self.survey(field, &all, Role::Whole, (shard, top));
         } else {
             // A few sources without error bars must not make the rest do without theirs.
-            self.survey(field, &with, |_| true, (shard, top));
-            self.survey(field, &all, |source| source.errors.is_none(), (shard, top));
+            let mags = self.survey(field, &all, Role::Bare, (shard, top));
+            let mags = mags.into_iter().zip(&all).filter(|(_, source)| source.errors.is_some());
+            let mags: Vec<_> = mags.map(|(mag, _)| mag).collect();
+            self.survey(field, &with, Role::WithBars(&mags), (shard, top));
         }
         let stuck: Vec<_> = field.sources.par_iter().filter(|source| is_stuck(source)).collect();
         if !stuck.is_empty() {
@@ -57,14 +69,14 @@ impl Part {
         self.warnings.push(format!("{}: {warning}", place.join(", ")));
     }
 
-    /// Tests the `wanted` ones among `sources`.
+    /// Tests sources against one another, and returns their mean magnitudes.
     fn survey(
         &mut self,
         field: &Field,
         sources: &[&Source],
-        wanted: fn(&Source) -> bool,
+        role: Role,
         (shard, top): (Shard, usize),
-    ) {
+    ) -> Vec<f64> {
         let patchy = sources.iter().map(|source| Patchy {
             name: &source.name,
             mags: &source.mags,
@@ -72,9 +84,9 @@ impl Part {
         });
         let patchy: Vec<_> = patchy.collect();
         let (survey, share) = (Survey::new(&patchy, self.path), shard.of(patchy.len() as u64));
-        // The field is described once, by the survey that has most of its sources.
-        if sources.iter().all(|source| wanted(source)) {
-            doubts(&survey).for_each(|doubt| self.warn(field, doubt));
+        let wanted = |source: &Source| role != Role::Bare || source.errors.is_none();
+        if role != Role::Bare {
+            doubts(&survey, sources).into_iter().for_each(|doubt| self.warn(field, doubt));
         }
         let real = (share.start as usize..share.end as usize)
             .filter(|&i| !sources[i].pivot && wanted(sources[i]));
@@ -90,8 +102,12 @@ impl Part {
                 self.curves.push([point, place()].concat());
             }
         }
-        let rows = tests.par_iter().map_init(place, |place, test| row(name(test), test, place));
+        let mags = if let Role::WithBars(mags) = role { mags } else { survey.mags() };
+        let rows = tests
+            .par_iter()
+            .map_init(place, |place, test| row(name(test), mags[test.source], test, place));
         self.sources.rows.par_extend(rows);
+        mags.to_vec()
     }
 }
 
@@ -102,16 +118,35 @@ fn is_stuck(source: &Source) -> bool {
     !source.pivot && mags.clone().all(|mag| Some(mag) == first) && mags.count() >= 5
 }
 
-fn doubts(survey: &Survey) -> impl Iterator<Item = String> {
-    let levelled = survey.is_levelled().then(|| {
-        "the sources have nearly one mean magnitude, as if each one's had been taken off; without their real ones, p is cautious and enhanced_f may reject far too often".to_owned()
-    });
+fn doubts(survey: &Survey, sources: &[&Source]) -> Vec<String> {
+    let (mut doubts, bare) = (Vec::new(), sources.iter().any(|source| source.errors.is_none()));
+    if survey.is_levelled() {
+        let also = if bare {
+            ", and with no error bars a faint source may pass for a variable one"
+        } else {
+            ""
+        };
+        doubts.push(format!("the sources have nearly one mean magnitude, as if each one's had been taken off; enhanced_f may then reject far too often{also}"));
+    }
+    let is_short = |source: &&&Source| {
+        4 * source.mags.iter().filter(|mag| mag.is_finite()).count() < 3 * source.mags.len()
+    };
+    if bare && sources.len() >= FEWEST && sources.iter().filter(is_short).count() >= FEWEST {
+        doubts.push("with no error bars all frames are taken to be equally noisy, so sources that were seen mostly in noisier ones may pass for variable".into());
+    }
     let mags = survey.restless();
-    let [low, high] = [f64::min, f64::max].map(|pick| mags.iter().copied().fold(f64::NAN, pick));
-    let restless = (mags.len() >= 5).then(|| {
-        format!("{} sources of magnitude {low:.1} to {high:.1} scatter far more than the rest, but do not stand out from one another; they are saturated, or most of them vary", mags.len())
-    });
-    levelled.into_iter().chain(restless)
+    if mags.len() >= 5 {
+        let [low, high] =
+            [f64::min, f64::max].map(|pick| mags.iter().copied().fold(f64::NAN, pick));
+        doubts.push(format!("{} sources of magnitude {low:.1} to {high:.1} scatter far more than the rest, but do not stand out from one another; they are saturated, or most of them vary", mags.len()));
+    }
+    let names = listed(survey.partly_used().into_iter().map(|source| &sources[source].name));
+    if !names.is_empty() {
+        doubts.push(format!(
+            "some epochs of {names} are not used, since their frames hold no other stable star"
+        ));
+    }
+    doubts
 }
 
 fn log10_p(test: &SourceTest) -> Option<f64> {
@@ -119,7 +154,7 @@ fn log10_p(test: &SourceTest) -> Option<f64> {
 }
 
 /// A row of [`SOURCES`](super::SOURCES), as yet without q and the verdict.
-fn row(name: &str, test: &SourceTest, place: &[Cell]) -> Vec<Cell> {
+fn row(name: &str, mag: f64, test: &SourceTest, place: &[Cell]) -> Vec<Cell> {
     let formal = test.enhanced_f.as_ref();
     let [df1, df2] = crate::analysis::dof_cells(formal);
     cells![
@@ -131,7 +166,7 @@ fn row(name: &str, test: &SourceTest, place: &[Cell]) -> Vec<Cell> {
         log10_p(test),
         test.ln_p_trimmed.map(libm::exp),
         test.scatter_ratio,
-        test.mag,
+        mag,
         test.sd,
         formal.map(|f| f.statistic),
         df1,
