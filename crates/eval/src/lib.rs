@@ -7,6 +7,7 @@ mod analysis;
 mod args;
 mod block;
 pub mod builtin;
+mod cell;
 mod digest;
 mod job;
 pub mod limits;
@@ -22,8 +23,9 @@ mod value;
 
 pub use analysis::curves;
 pub use block::{Point, Scan, Shard, Simulation, columns};
+pub use cell::Cell;
 pub use digest::digest;
 pub use job::{Job, Output, Results, Sampling, Work};
 pub use plan::{Errors, Plan};
 pub use program::{Inputs, Program};
-pub use table::{Cell, Row, Table};
+pub use table::{Row, Table};

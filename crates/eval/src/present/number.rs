@@ -135,6 +135,15 @@ mod tests {
     use super::*;
 
     #[test]
+    fn plain_numbers_have_an_exponent_only_far_from_one() {
+        for text in
+            "0 -0 3 -2.5 0.00001 9.9e-6 0.30000000000000004 9999999999999998 1e16".split(' ')
+        {
+            assert_eq!(plain(text.parse().unwrap()).to_string(), text);
+        }
+    }
+
+    #[test]
     fn numbers_round_and_carry() {
         assert_eq!(
             [0.099_996, 1234.56, -0.000_012_34, 0.0].map(|x| significant(x, 4)),
