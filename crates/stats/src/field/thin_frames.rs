@@ -54,3 +54,32 @@ impl<'a> ThinFrames<'a> {
         self.stars.retain(|&star| kept[star] > 0.0);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_frame_is_thin_by_the_stars_that_it_still_has() {
+        // The second frame holds only the first six stars. Each star scatters less than the last.
+        let curve = |star: usize| [15.0, if star < 6 { 15.0 } else { f64::NAN }];
+        let curves: Vec<_> = (0..20).map(curve).collect();
+        let sources: Vec<_> =
+            curves.iter().map(|mags| Patchy { name: "", mags, errors: None }).collect();
+        let excess = |star: u8| {
+            let mut excess = Excess::UNKNOWN;
+            (excess.value, excess.level) = (-f64::from(star), 0.0);
+            excess
+        };
+        let excesses: Vec<_> = (0..20).map(excess).collect();
+        let mut thin = ThinFrames::new(&sources, &(0..20).collect::<Vec<_>>());
+        let mut kept = [1.0; 20];
+        let mut gone_after = |leaving: &[usize]| -> Vec<_> {
+            leaving.iter().for_each(|&star| kept[star] = 0.0);
+            thin.spare(&mut kept, &excesses);
+            (0..20).filter(|&star| kept[star] == 0.0).collect()
+        };
+        assert_eq!(gone_after(&[0, 1, 2]), [0, 1, 2], "half may go");
+        assert_eq!(gone_after(&[4, 3, 9]), [0, 1, 2, 3, 9], "two of the last three may not");
+    }
+}
