@@ -62,7 +62,7 @@ pub struct Field {
 
 impl Field {
     /// The file, with the field and band where it has them, for messages.
-    pub(crate) fn title(&self) -> String {
+    pub fn title(&self) -> String {
         let band = self.band.as_ref().map(|band| format!("band {band}"));
         let parts = [Some(self.file.clone()), self.name.clone(), band];
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")

@@ -7,6 +7,14 @@ use super::Examined;
 use crate::present::significant;
 use crate::stop::listed;
 
+/// For sources whose magnitude never changes.
+pub(crate) fn stuck_warning<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let names = listed(names);
+    format!(
+        "the magnitude of {names} is the same in every frame, which is right only if the others were measured against it"
+    )
+}
+
 impl Examined<'_> {
     /// `detecting` are the tests on which the verdict rests, if it is not "not variable".
     pub(super) fn warn(&self, detecting: &[(&str, &Test)], warnings: &mut Vec<String>) {
@@ -74,8 +82,7 @@ impl Examined<'_> {
         let stuck: Vec<_> =
             [&0].into_iter().chain(&design.stars).copied().filter(is_stuck).collect();
         if !stuck.is_empty() {
-            let names = listed(stuck.iter().map(|&source| self.night.name(source)));
-            warnings.push(format!("the magnitude of {names} is the same in every frame, which is right only if the others were measured against it"));
+            warnings.push(stuck_warning(stuck.iter().map(|&source| self.night.name(source))));
         }
     }
 }

@@ -10,6 +10,7 @@ use microvar_stats::field::Assessment;
 use microvar_stats::{Alpha, Curves, Reason};
 
 pub(crate) use details::DETAILS;
+pub(crate) use doubts::stuck_warning;
 pub(crate) use night::Night;
 pub use night::curves;
 pub(crate) use tests::{TESTS, dof_cells};

@@ -1,4 +1,4 @@
-use super::binning::Binning;
+use super::binning::{Binning, bins};
 use super::calibration::Calibration;
 use super::screen::Measured;
 use super::weights::ensemble_weights;
@@ -100,7 +100,7 @@ impl Assessment {
         const MARGIN: f64 = 1.645;
         let design = self.curves.design();
         let (typical, critical) = self.field.standing(self.curves.target()).variances(alpha)?;
-        let dof = (Binning::new(design, 0).bins.count() - 1) as f64;
+        let dof = (bins(design).count() - 1) as f64;
         let margin = MARGIN * typical.sqrt();
         let signal = margin + (margin * margin + dof * (critical - typical).max(0.0)).sqrt();
         Some(signal * (8.0 / design.frames() as f64).sqrt())

@@ -10,6 +10,15 @@ pub(super) fn runs(frames: usize) -> Groups {
     Groups::runs(frames, (frames / 4).clamp(1, 5))
 }
 
+/// The bins whose means are compared: the night's own groups if they are near five frames long.
+pub(super) fn bins(design: &Design) -> Groups {
+    let groups = &design.groups;
+    let suitable = groups.count() >= 4
+        && design.frames() >= 3 * groups.count()
+        && groups.ranges().iter().all(|group| group.len() <= 10);
+    if suitable { groups.clone() } else { runs(design.frames()) }
+}
+
 /// Where the sources' noise is known from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Bars {
@@ -23,7 +32,6 @@ pub(super) enum Bars {
 
 /// How nights of one design are binned, with one number of stars.
 pub(crate) struct Binning {
-    /// The bins whose means are compared: the night's own groups if they are near five frames long.
     pub(super) bins: Groups,
     /// Runs of bins in which every source has the same noise, and so the same weight.
     pub(super) alike: Vec<Range<usize>>,
@@ -42,11 +50,7 @@ pub(crate) struct Binning {
 impl Binning {
     /// For the targets and the first `stars` stars.
     pub(crate) fn new(design: &Design, stars: usize) -> Self {
-        let groups = &design.groups;
-        let suitable = groups.count() >= 4
-            && design.frames() >= 3 * groups.count()
-            && groups.ranges().iter().all(|group| group.len() <= 10);
-        let bins = if suitable { groups.clone() } else { runs(design.frames()) };
+        let bins = bins(design);
         let mut all = design.sources.iter().map(|source| source.errors.as_ref());
         let bars = match design.has_errors(stars) {
             true if all.all(|bars| bars.is_some_and(|bars| bars.is_steady())) => Bars::Steady,

@@ -24,8 +24,8 @@ impl Brightness {
         Self { common: levelled.then(|| quartile(2)) }
     }
 
-    pub(super) fn is_known(self) -> bool {
-        self.common.is_none()
+    pub(super) fn is_levelled(self) -> bool {
+        self.common.is_some()
     }
 
     /// The magnitude by which to find a source's neighbours. Among levelled curves it is the common

@@ -71,11 +71,12 @@ impl<'a> Field<'a> {
             sources.par_iter().map(summary).unzip();
         let stars: Vec<_> =
             (0..sources.len()).filter(|&star| epochs[star] >= LEAST_FRAMES).collect();
-        // Without error bars, a first fit in which all stars weigh alike must do for the noise.
         let complete = epochs.iter().all(|&epochs| epochs == frames);
         let fit = |variances: &[f64]| {
             levels::fit(sources, &stars, variances, softening(variances, &stars))
         };
+        // Without error bars all stars weigh alike in this fit, which is repeated once their noise
+        // is known.
         if !complete {
             levels = fit(&variances);
         }

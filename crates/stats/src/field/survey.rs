@@ -123,7 +123,7 @@ impl<'a> Survey<'a> {
 
     /// Whether the curves seem to have had their own levels taken off.
     pub fn is_levelled(&self) -> bool {
-        !self.field.brightness.is_known()
+        self.field.brightness.is_levelled()
     }
 
     /// The mean magnitudes of the stars that pass for stable only because their neighbours in

@@ -6,6 +6,7 @@ use microvar_stats::field::{Patchy, SourceTest, Survey};
 use rayon::prelude::*;
 
 use super::{Shard, ranked};
+use crate::analysis::stuck_warning;
 use crate::stop::listed;
 use crate::table::cells;
 use crate::{Cell, Table};
@@ -57,16 +58,12 @@ impl Part {
         }
         let stuck: Vec<_> = field.sources.par_iter().filter(|source| is_stuck(source)).collect();
         if !stuck.is_empty() {
-            let names = listed(stuck.iter().map(|source| &source.name));
-            self.warn(field, format!("the magnitude of {names} is the same in every frame, which is right only if the others were measured against it"));
+            self.warn(field, stuck_warning(stuck.iter().map(|source| source.name.as_str())));
         }
     }
 
     fn warn(&mut self, field: &Field, warning: String) {
-        let band = field.band.as_ref().map(|band| format!("band {band}"));
-        let place: Vec<_> =
-            [Some(field.file.clone()), field.name.clone(), band].into_iter().flatten().collect();
-        self.warnings.push(format!("{}: {warning}", place.join(", ")));
+        self.warnings.push(format!("{}: {warning}", field.title()));
     }
 
     /// Tests sources against one another, and returns their mean magnitudes.
@@ -131,7 +128,7 @@ fn doubts(survey: &Survey, sources: &[&Source]) -> Vec<String> {
     let is_short = |source: &&&Source| {
         4 * source.mags.iter().filter(|mag| mag.is_finite()).count() < 3 * source.mags.len()
     };
-    if bare && sources.len() >= FEWEST && sources.iter().filter(is_short).count() >= FEWEST {
+    if bare && sources.iter().filter(is_short).count() >= FEWEST {
         doubts.push("with no error bars all frames are taken to be equally noisy, so sources that were seen mostly in noisier ones may pass for variable".into());
     }
     let mags = survey.restless();
