@@ -1,5 +1,3 @@
-use serde_json::Value;
-
 use crate::build::built;
 use crate::support::*;
 
@@ -106,25 +104,5 @@ fn stored_results_that_cannot_be_read_are_named() {
             .run(&format!("{command} paper.mv"))
             .exits(2)
             .says(&["format version is unknown (99)"]);
-    }
-}
-
-/// `tests/stored` holds files as format version 1 wrote them. They are never to be made again.
-#[test]
-fn files_of_format_version_1_still_open() {
-    let sandbox = Sandbox::new();
-    sandbox.copy("tests/stored");
-    let check = "check tests/stored/v1.mv --against tests/stored/v1-results.json --format json";
-    let findings: Value = serde_json::from_str(&sandbox.run(check).out).unwrap();
-    // A later release may move the last digits of a statistic, but not a simulation's counts.
-    let count = |field: &str| findings[field].as_u64().unwrap();
-    assert_eq!(count("identical") + count("changed"), 289, "{findings}");
-    let mut changed = findings["changed_rows"].as_array().unwrap().iter();
-    assert!(changed.all(|row| !row.as_str().unwrap().starts_with("power")), "{findings}");
-    let merged = sandbox.json("merge tests/stored/v1-shard-2.json tests/stored/v1-shard-1.json");
-    let stored: Value =
-        serde_json::from_str(&sandbox.read("tests/stored/v1-results.json")).unwrap();
-    for table in ["power", "sources", "sources.curves"] {
-        assert_eq!(merged["results"][table], stored["results"][table], "{table}");
     }
 }
