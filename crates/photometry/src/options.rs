@@ -1,4 +1,5 @@
 use crate::error::{Error, Result};
+use crate::hint::{Setting, Spelling, hint};
 
 /// The values of [`ReadOptions::format`]. The kind of file (text, FITS and so on) always comes
 /// from its content; a format says what the columns mean.
@@ -54,16 +55,19 @@ pub struct ReadOptions {
     pub keep_flagged: bool,
 }
 
-/// The entry of `choices` that a flag's value names, in any letter case.
+/// The entry of `choices` that a setting's value names, in any letter case.
 pub(crate) fn choice(
-    flag: &str,
+    setting: Setting,
     value: Option<&str>,
     choices: &[&'static str],
 ) -> Result<Option<&'static str>> {
     let Some(value) = value else { return Ok(None) };
     match choices.iter().find(|choice| choice.eq_ignore_ascii_case(value.trim())) {
         Some(choice) => Ok(Some(choice)),
-        None => Err(Error::new(format!("`{value}` is not a value of `{flag}`"))
-            .hint(format!("`{flag}` takes one of `{}`", choices.join("`, `")))),
+        None => Err(Error::new(format!(
+            "`{value}` is not a value of `{}`",
+            setting.name(Spelling::Flag)
+        ))
+        .hint(hint![setting, format!(" takes one of `{}`", choices.join("`, `"))])),
     }
 }

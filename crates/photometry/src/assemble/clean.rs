@@ -3,9 +3,10 @@
 use std::f64::consts::LN_10;
 
 use crate::field::Source;
-use crate::layout::{Scale, Series, Spread};
+use crate::layout::{Series, Spread};
 use crate::median::extremes;
 use crate::table::number::LIMIT;
+use crate::vocabulary::meaning::Scale;
 use crate::words::{count, list};
 
 /// Magnitudes for a small relative change in flux.

@@ -4,6 +4,7 @@ use super::frames::Points;
 use super::rows::Rows;
 use crate::error::{Error, Result};
 use crate::field::Source;
+use crate::hint::hint;
 use crate::layout::Layout;
 use crate::median::{extremes, median};
 use crate::table::Table;
@@ -13,27 +14,38 @@ pub(super) fn repeated_hours(table: &Table, column: usize) -> Error {
     let column = table.title(column);
     table
         .error(format!("column {column}: the clock runs over the same hours more than once"))
-        .hint("add a `date` column for several nights, or sort the rows of one night")
+        .hint(hint!["add a `date` column for several nights, or sort the rows of one night"])
 }
 
 pub(super) fn repeated_rows(table: &Table, frame: &str) -> Error {
-    table.error(format!("sources have more than one row in frame `{}`", clip(frame))).hint(
-        "choose one aperture or band with `--where`, or set `--frame-column` or `--star-column`",
-    )
+    table.error(format!("sources have more than one row in frame `{}`", clip(frame))).hint(hint![
+        "choose one aperture or band with ",
+        Where,
+        ", or set ",
+        FrameColumn,
+        " or ",
+        StarColumn
+    ])
 }
 
 pub(super) fn split_frame(table: &Table, column: usize, frame: usize) -> Error {
     let (column, frame) = (table.title(column), frame + 1);
-    table
-        .error(format!("column {column}: the rows of frame {frame} are in different groups"))
-        .hint("name the right column with `--group-column`, or skip this one with `--columns`")
+    table.error(format!("column {column}: the rows of frame {frame} are in different groups")).hint(
+        hint!["name the right column with ", GroupColumn, ", or skip this one with ", Columns],
+    )
 }
 
 pub(super) fn too_sparse(file: &str, points: Points, frames: usize) -> Error {
     let (sources, rows) = (points.star_count, points.stars.len());
     let cause = format!("{sources} sources by {frames} frames is past the limit for {rows} rows");
-    Error::in_file(file, cause)
-        .hint("check `--star-column` and `--frame-column`, or choose one field with `--where`")
+    Error::in_file(file, cause).hint(hint![
+        "check ",
+        StarColumn,
+        " and ",
+        FrameColumn,
+        ", or choose one field with ",
+        Where
+    ])
 }
 
 /// Counts taken for magnitudes would give wrong numbers that look right. Large values that hardly
@@ -44,10 +56,14 @@ pub(super) fn check_magnitudes(table: &Table, sources: &[Source]) -> Result<Opti
     let large: Vec<_> = sources.iter().filter(|source| level(source).abs() > 40.0).collect();
     if let Some(source) = large.iter().find(|source| range(source) > 30.0) {
         let cause = format!("the values of `{}` do not look like magnitudes", clip(&source.name));
-        return Err(table.error(cause).hint(
-            "say what they are with `--values flux` or `--values mag`, \
-             or skip the column with `--columns`",
-        ));
+        return Err(table.error(cause).hint(hint![
+            "say what they are with ",
+            Values.set_to("flux"),
+            " or ",
+            Values.set_to("mag"),
+            ", or skip the column with ",
+            Columns
+        ]));
     }
     // Normalised fluxes are positive, and smaller than the magnitudes of most stars.
     let small = sources.iter().all(|source| level(source) > 0.0 && level(source) < 6.0);

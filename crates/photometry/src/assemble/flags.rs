@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::clean::FLAGGED;
 use super::rows::Rows;
 use crate::error::Result;
+use crate::hint::hint;
 use crate::layout::{Layout, Sense, Series};
 use crate::table::Table;
 use crate::table::number::{Decimal, LIMIT};
@@ -37,10 +38,12 @@ pub(super) fn check_sense(table: &Table, layout: &Layout, rows: &Rows) -> Result
         if 2 * marked(rows, flag.column, flag.sense).filter(|&set| set).count() > rows.len {
             let column = table.title(flag.column);
             let cause = format!("column {column} flags most rows, so its sense is unclear");
-            return Err(table.error(cause).hint(
-                "choose the good rows with `--where COLUMN=VALUE`, \
-                 or keep all with `--keep-flagged`",
-            ));
+            return Err(table.error(cause).hint(hint![
+                "choose the good rows with ",
+                Where.set_to("COLUMN=VALUE"),
+                ", or keep all with ",
+                KeepFlagged
+            ]));
         }
     }
     Ok(())

@@ -8,7 +8,7 @@ use super::{Placed, named_target};
 use crate::calendar::{DAY, UNIX_EPOCH_JD};
 use crate::error::Result;
 use crate::field::{Field, Source};
-use crate::layout::is_band;
+use crate::vocabulary::names::is_band;
 
 /// Joins the curves of each band. Curves that share no frames, as one star's nights, stay apart.
 pub(crate) fn join(curves: Vec<Placed>) -> Result<Vec<Field>> {

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use crate::calendar::{DAY, UNIX_EPOCH_JD};
 use crate::error::Result;
+use crate::hint::hint;
 use crate::layout::{JULIAN_DATES, Layout, Time};
 use crate::limits;
 use crate::table::number::{has_nan, is_missing};
@@ -139,9 +140,12 @@ impl Rows {
             }
             if parts.len() > limits::FIELDS {
                 let cause = format!("there are more than {} fields and bands", limits::FIELDS);
-                return Err(table
-                    .error(cause)
-                    .hint("check `--band-column`, or choose some with `--where`"));
+                return Err(table.error(cause).hint(hint![
+                    "check ",
+                    BandColumn,
+                    ", or choose some with ",
+                    Where
+                ]));
             }
         }
         for (rows, lack) in [(untimed, "a usable time"), (unnamed, "a source's name")] {
@@ -151,10 +155,10 @@ impl Rows {
         }
         match (parts.is_empty(), untimed) {
             (false, _) => Ok(self.take(&parts)),
-            (true, 0) => Err(table.error("no rows are left to read").hint("check `--where`")),
+            (true, 0) => Err(table.error("no rows are left to read").hint(hint!["check ", Where])),
             (true, _) => Err(table
                 .error("no row has a usable time")
-                .hint("check `--time-column` and `--time-format`")),
+                .hint(hint!["check ", TimeColumn, " and ", TimeFormat])),
         }
     }
 

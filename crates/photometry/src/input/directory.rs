@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 
 use super::file_name;
 use crate::error::{Error, Result};
+use crate::hint::hint;
 
 const EXTENSIONS: &[&str] = &[
     "ascii", "csv", "dat", "ecsv", "fit", "fits", "fts", "ipac", "lc", "mag", "parq", "parquet",
@@ -32,7 +33,7 @@ pub fn files(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
         }
         if inside.is_empty() {
             return Err(Error::in_file(&path.to_string_lossy(), "it holds no light-curve files")
-                .hint("name the files themselves if their extension is unusual"));
+                .hint(hint!["name the files themselves if their extension is unusual"]));
         }
         inside.sort();
         found.extend(inside);

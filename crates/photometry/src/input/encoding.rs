@@ -2,6 +2,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result};
+use crate::hint::hint;
 
 /// DOS programs end a file with Ctrl-Z, and Mira with a zero byte.
 const END_MARKS: [u8; 2] = [0x1a, 0];
@@ -29,13 +30,13 @@ pub(crate) fn decode_as(
             .or_else(|| Encoding::for_label_no_replacement(label.replace('-', "").as_bytes()))
             .ok_or_else(|| {
                 Error::new(format!("`{label}` is not a known encoding"))
-                    .hint("`--encoding` takes a name such as `utf-8` or `windows-1252`")
+                    .hint(hint![Encoding, " takes a name such as `utf-8` or `windows-1252`"])
             })
     });
     let named = named.transpose()?;
     let invalid = |encoding: &str| {
         Error::in_file(name, format!("the text is not valid {encoding}"))
-            .hint("name its encoding with `--encoding`")
+            .hint(hint!["name its encoding with ", Encoding])
     };
     match bytes {
         [0xff, 0xfe, 0, 0, rest @ ..] => return utf32(rest, u32::from_le_bytes, invalid),
@@ -48,7 +49,7 @@ pub(crate) fn decode_as(
     let known = known.or_else(|| std::str::from_utf8(bytes).is_ok().then_some(UTF_8));
     let binary = || {
         Error::in_file(name, "this is neither text nor a FITS, xlsx or Parquet table")
-            .hint("export the photometry as CSV")
+            .hint(hint!["export the photometry as CSV"])
     };
     if known.is_none() && without_end_marks(bytes).contains(&0) {
         return Err(binary());

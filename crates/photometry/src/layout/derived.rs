@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use super::measures::Measure;
-use super::names::{is_target_name, key};
 use crate::median::median;
 use crate::table::Table;
+use crate::vocabulary::names::{is_target_name, key};
 use crate::words::list;
 
 /// The search for a difference among the values takes the cube of this many columns.

@@ -2,14 +2,17 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::meaning::Meaning;
 use super::measures::{Measure, Measures};
-use super::names::{self, is_band, is_field_star_name, is_star_name, is_target_name, key};
-use super::{Columns, Layout, Scale, Series, derived, tags, unnamed};
+use super::{Columns, Layout, Series, derived, tags, unnamed};
 use crate::error::{Error, Result};
+use crate::hint::{Setting, hint};
 use crate::median::{extremes, median};
 use crate::options::ReadOptions;
 use crate::table::Table;
+use crate::vocabulary::meaning::{Meaning, Scale};
+use crate::vocabulary::names::{
+    self, is_band, is_field_star_name, is_star_name, is_target_name, key,
+};
 use crate::words::list;
 
 /// Fills in the sources of `layout`. `format` is what the user says the table is.
@@ -22,7 +25,7 @@ pub(super) fn map(
     let table = columns.table;
     let chosen = chosen_value(columns, options)?;
     let mut taken = layout.descriptive_columns();
-    taken.extend(columns.chosen(&options.error_column, "--error-column")?);
+    taken.extend(columns.chosen(&options.error_column, Setting::ErrorColumn)?);
     if layout.star.is_none() && !matches!(format, Some("wide" | "single")) {
         let explicit = chosen.is_some() || format.is_some();
         layout.star = star_column(columns, layout, &Measures::new(table, &taken), explicit);
@@ -30,7 +33,7 @@ pub(super) fn map(
     if layout.star.is_none() && matches!(format, Some("long" | "iraf")) {
         return Err(table
             .error("no column names the sources")
-            .hint("name it with `--star-column`"));
+            .hint(hint!["name it with ", StarColumn]));
     }
     // `object` names what the telescope pointed at, when another column names the stars.
     let object = ["object", "objectname", "target", "targetname", "name"];
@@ -76,9 +79,12 @@ pub(super) fn map(
     if differential == values.len() {
         layout.pivot = Some(super::PIVOT.to_owned());
     } else if differential > 0 {
-        return Err(table
-            .error("some columns are differential and some are not")
-            .hint("skip one kind with `--columns`, or choose one column with `--mag-column`"));
+        return Err(table.error("some columns are differential and some are not").hint(hint![
+            "skip one kind with ",
+            Columns,
+            ", or choose one column with ",
+            MagColumn
+        ]));
     }
     let is_small = |value: &Measure| {
         value.meaning.scale != Some(Scale::Flux)
@@ -112,11 +118,11 @@ pub(super) fn map(
 }
 
 fn chosen_value(columns: &Columns, options: &ReadOptions) -> Result<Option<Measure>> {
-    let mag = columns.chosen(&options.mag_column, "--mag-column")?;
-    let (column, scale) = match (mag, columns.chosen(&options.flux_column, "--flux-column")?) {
+    let mag = columns.chosen(&options.mag_column, Setting::MagColumn)?;
+    let (column, scale) = match (mag, columns.chosen(&options.flux_column, Setting::FluxColumn)?) {
         (Some(_), Some(_)) => {
             return Err(Error::new("both a magnitude column and a flux column were named")
-                .hint("give `--mag-column` or `--flux-column`"));
+                .hint(hint!["give ", MagColumn, " or ", FluxColumn]));
         }
         (Some(column), None) => (column, Scale::Mag),
         (None, Some(column)) => (column, Scale::Flux),
@@ -193,7 +199,7 @@ fn best_by_stem<'a>(
             Some(other) if table.names[other.column] == table.names[value.column] => {
                 return Err(table
                     .error(format!("several columns are named {}", table.title(value.column)))
-                    .hint("give each its own name with `--columns`"));
+                    .hint(hint!["give each its own name with ", Columns]));
             }
             Some(other) if rank(value) < rank(other) => *other = value.clone(),
             Some(_) => {}
@@ -204,9 +210,12 @@ fn best_by_stem<'a>(
 
 fn no_values(table: &Table) -> Error {
     let names = list(table.names.iter().filter(|name| !name.is_empty()), 12);
-    table
-        .error(format!("no column of magnitudes or fluxes was found among {names}"))
-        .hint("name it with `--mag-column` or `--flux-column`")
+    table.error(format!("no column of magnitudes or fluxes was found among {names}")).hint(hint![
+        "name it with ",
+        MagColumn,
+        " or ",
+        FluxColumn
+    ])
 }
 
 /// The column of a table with one source in each row, or one column for each band.
@@ -230,7 +239,7 @@ fn one_source(table: &Table, measures: &Measures) -> Result<Vec<Measure>> {
             let names = list(values.iter().map(|value| &table.names[value.column]), 8);
             Err(table
                 .error(format!("the brightness could be in any of the columns {names}"))
-                .hint("choose one with `--mag-column` or `--flux-column`"))
+                .hint(hint!["choose one with ", MagColumn, " or ", FluxColumn]))
         }
     }
 }

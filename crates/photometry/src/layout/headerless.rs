@@ -1,11 +1,12 @@
 //! Names for the columns of a table that has none, where they can be told with safety.
 
-use super::names::is_band;
 use super::time::{JULIAN_DATES, Written, written};
 use crate::calendar::{self, DateOrder};
 use crate::error::Result;
+use crate::hint::hint;
 use crate::median::{extremes, median};
 use crate::table::Table;
+use crate::vocabulary::names::is_band;
 use crate::words::count;
 
 /// What a column's first rows look like.
@@ -43,10 +44,13 @@ pub(super) fn guess(table: &Table, format: Option<&str>) -> Result<Guess> {
     let mut guess = guess.ok_or_else(|| {
         let columns = count(looks.len(), "column");
         let cause = format!("there is no header, and the {columns} could mean several things");
-        table.error(cause).hint(
-            "name them with `--columns`, as in `--columns image,id,-,-,mag,merr,time`, \
-             where `-` skips one",
-        )
+        table.error(cause).hint(hint![
+            "name them with ",
+            Columns,
+            ", as in ",
+            Columns.set_to("image,id,-,-,mag,merr,time"),
+            ", where `-` skips one"
+        ])
     })?;
     guess.names.resize(table.names.len(), String::new());
     Ok(guess)

@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use super::meaning::{Meaning, Role};
-use super::names::{is_time_name, key};
-use super::{Scale, Series, Spread};
+use super::{Series, Spread};
 use crate::median::median;
 use crate::table::Table;
+use crate::vocabulary::meaning::{Meaning, Role, Scale};
+use crate::vocabulary::names::{is_time_name, key};
 
 /// A column of brightnesses.
 #[derive(Clone)]

@@ -3,9 +3,9 @@
 mod derived;
 mod generic;
 mod headerless;
-mod meaning;
+
 mod measures;
-mod names;
+
 mod programs;
 mod tags;
 mod time;
@@ -14,24 +14,18 @@ mod unnamed;
 use std::collections::HashMap;
 
 use crate::error::Result;
+use crate::hint::{Setting, hint};
 use crate::options::{FORMATS, ReadOptions, choice};
 use crate::table::Table;
+use crate::vocabulary::meaning::{self, Scale};
+use crate::vocabulary::names;
 use crate::words::list;
-pub(crate) use meaning::is_known_name;
-pub(crate) use names::{is_band, is_target_name, is_time_name};
+
 pub(crate) use programs::is_declared_target;
 pub(crate) use time::{JULIAN_DATES, Time};
 
 /// The name of an implied reference that the file does not name.
 const PIVOT: &str = "reference";
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Scale {
-    Mag,
-    Flux,
-    /// A comparison star's flux over the sum of the other comparison stars' fluxes.
-    FluxOverOthers,
-}
 
 /// The column that tells how precise a value is.
 #[derive(Debug, Clone, Copy)]
@@ -153,15 +147,15 @@ impl<'a> Columns<'a> {
         self.all(keys).next()
     }
 
-    fn chosen(&self, name: &Option<String>, flag: &str) -> Result<Option<usize>> {
-        name.as_deref().map(|name| self.table.find(name, flag)).transpose()
+    fn chosen(&self, name: &Option<String>, setting: Setting) -> Result<Option<usize>> {
+        name.as_deref().map(|name| self.table.find(name, setting)).transpose()
     }
 }
 
 impl Layout {
     /// Works out a table's layout. A headerless table gets its names on the way.
     pub(crate) fn of(table: &mut Table, options: &ReadOptions) -> Result<Self> {
-        let format = choice("--input-format", options.format.as_deref(), FORMATS)?;
+        let format = choice(Setting::InputFormat, options.format.as_deref(), FORMATS)?;
         let by_hand = options.mag_column.is_some() || options.flux_column.is_some();
         let mut guess = None;
         if table.names.iter().all(String::is_empty) && !by_hand && options.columns.is_none() {
@@ -177,9 +171,12 @@ impl Layout {
         if !mapped {
             if let (Some(format), Some(_), false) = (format, programs.next(), by_hand) {
                 let cause = format!("the columns are not those of the format `{format}`");
-                return Err(table
-                    .error(cause)
-                    .hint("leave `--input-format` out, or rename them with `--columns`"));
+                return Err(table.error(cause).hint(hint![
+                    "leave ",
+                    InputFormat,
+                    " out, or rename them with ",
+                    Columns
+                ]));
             }
             generic::map(&columns, &mut layout, format, options)?;
             let stated =
@@ -210,16 +207,16 @@ impl Layout {
     fn describing(columns: &Columns, options: &ReadOptions) -> Result<Self> {
         let table = columns.table;
         let filled = |&column: &usize| table.filled(column).next().is_some();
-        let find = |name: &Option<String>, flag: &str, keys: &[&str]| -> Result<_> {
+        let find = |name: &Option<String>, setting: Setting, keys: &[&str]| -> Result<_> {
             Ok(columns
-                .chosen(name, flag)?
+                .chosen(name, setting)?
                 .or_else(|| columns.all(keys).find(filled).or(columns.first(keys))))
         };
         let positive = |&column: &usize| table.numbers(column).any(|value| value > 0.0);
         // ATLAS calls its filter `F`.
         let letter = columns.first(&["f"]).filter(|&column| !table.is_numeric(column));
-        let star = columns.chosen(&options.star_column, "--star-column")?;
-        let group = find(&options.group_column, "--group-column", names::GROUP)?;
+        let star = columns.chosen(&options.star_column, Setting::StarColumn)?;
+        let group = find(&options.group_column, Setting::GroupColumn, names::GROUP)?;
         // Under any other name, a column of `B` and `V`, or `Johnson B`, is the filter's too.
         let holds_bands = |&column: &usize| {
             let key = columns.keys[column].as_str();
@@ -252,9 +249,9 @@ impl Layout {
         Ok(Self {
             time,
             star,
-            frame: find(&options.frame_column, "--frame-column", names::FRAME)?
+            frame: find(&options.frame_column, Setting::FrameColumn, names::FRAME)?
                 .filter(|&c| Some(c) != timing && filled(&c)),
-            band: find(&options.band_column, "--band-column", names::BAND)?
+            band: find(&options.band_column, Setting::BandColumn, names::BAND)?
                 .or(letter)
                 .or_else(|| (0..table.names.len()).find(holds_bands)),
             field: columns.first(names::FIELD),
@@ -278,18 +275,22 @@ impl Layout {
 
     fn override_values(&mut self, columns: &Columns, options: &ReadOptions) -> Result<()> {
         let table = columns.table;
-        if let Some(column) = columns.chosen(&options.error_column, "--error-column")? {
+        if let Some(column) = columns.chosen(&options.error_column, Setting::ErrorColumn)? {
             let [series] = &mut self.series[..] else {
                 return Err(table.error("one error column was named for several sources").hint(
-                    "add `--mag-column`, or name the columns `NAME` and `NAME_err` \
-                     with `--columns`",
+                    hint![
+                        "add ",
+                        MagColumn,
+                        ", or name the columns `NAME` and `NAME_err` with ",
+                        Columns
+                    ],
                 ));
             };
             let snr = meaning::Meaning::of(&table.names[column]).role == meaning::Role::Snr;
             series.spread = Some(if snr { Spread::Snr(column) } else { Spread::Error(column) });
         }
         let values =
-            choice("--values", options.values.as_deref(), &["mag", "flux", "differential"])?;
+            choice(Setting::Values, options.values.as_deref(), &["mag", "flux", "differential"])?;
         self.scale_assumed &= values.is_none();
         for series in &mut self.series {
             match (values, series.scale) {

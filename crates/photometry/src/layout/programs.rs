@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::meaning::{Meaning, Role};
-use super::names::{is_band, is_star_name, is_target_name, key};
-use super::{Check, Columns, Flag, Layout, Scale, Sense, Series, Spread};
+use super::{Check, Columns, Flag, Layout, Sense, Series, Spread};
 use crate::median::median;
+use crate::vocabulary::meaning::{Meaning, Role, Scale};
+use crate::vocabulary::names::{is_band, is_star_name, is_target_name, key};
 use crate::words::clip;
 
 const ASTROIMAGEJ: &str = "AstroImageJ";

@@ -3,9 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use super::Series;
-use super::names::{is_band, key};
 use crate::error::Result;
+use crate::hint::hint;
 use crate::table::Table;
+use crate::vocabulary::names::{is_band, key};
 
 /// `target_V` or `V_target` as the star and the band.
 fn star_and_band(name: &str) -> Option<(&str, &str)> {
@@ -40,7 +41,13 @@ pub(super) fn check_apertures(table: &Table, series: &[Series]) -> Result<()> {
             let column = table.title(series.value);
             return Err(table
                 .error(format!("column {column} is a second aperture of one source"))
-                .hint("keep one aperture with `--columns`, or use `--input-format wide` if it is another star"));
+                .hint(hint![
+                    "keep one aperture with ",
+                    Columns,
+                    ", or use ",
+                    InputFormat.set_to("wide"),
+                    " if it is another star"
+                ]));
         }
     }
     Ok(())

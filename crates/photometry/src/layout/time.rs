@@ -1,12 +1,13 @@
 //! Which column holds the times, and how they are written.
 
 use super::Columns;
-use super::names::{TIME, is_julian, key};
 use crate::calendar::{self, DAY, DateOrder, UNIX_EPOCH_JD};
 use crate::error::Result;
+use crate::hint::{Setting, hint};
 use crate::median::{median, usual_step};
 use crate::options::{ReadOptions, TIME_FORMATS, choice};
 use crate::table::{Kind, Table};
+use crate::vocabulary::names::{TIME, is_julian, key};
 
 const MJD_ZERO: f64 = 2_400_000.5;
 /// 1899-12-30, from which spreadsheets count days.
@@ -36,8 +37,8 @@ pub(super) fn find(
     notes: &mut Vec<String>,
 ) -> Result<Option<Time>> {
     let table = columns.table;
-    let format = choice("--time-format", options.time_format.as_deref(), TIME_FORMATS)?;
-    let chosen = columns.chosen(&options.time_column, "--time-column")?;
+    let format = choice(Setting::TimeFormat, options.time_format.as_deref(), TIME_FORMATS)?;
+    let chosen = columns.chosen(&options.time_column, Setting::TimeColumn)?;
     let Some(column) = chosen.or_else(|| best_column(columns, format)) else {
         notes.push("no times were found, so the frames are taken as evenly spaced".to_owned());
         return Ok(None);
@@ -168,7 +169,12 @@ fn date_order(table: &Table, column: usize, format: Option<&str>) -> Result<Date
                 "column {}: in `{example}`, either the day or the month may be first",
                 table.title(column)
             ))
-            .hint("say which with `--time-format dmy` or `--time-format mdy`")),
+            .hint(hint![
+                "say which with ",
+                TimeFormat.set_to("dmy"),
+                " or ",
+                TimeFormat.set_to("mdy")
+            ])),
     }
 }
 

@@ -4,10 +4,11 @@
 use std::collections::{HashMap, HashSet};
 
 use super::Layout;
-use super::names::key;
 use crate::error::Result;
+use crate::hint::{Setting, hint};
 use crate::options::ReadOptions;
 use crate::table::Table;
+use crate::vocabulary::names::key;
 
 /// The columns that are known to tell one row from another, if the table has times or frames.
 fn known(layout: &Layout) -> Option<Vec<usize>> {
@@ -30,7 +31,7 @@ fn counts(table: &Table, known: &[usize], extra: Option<usize>) -> Vec<usize> {
 
 /// The columns by which `--where` chooses rows.
 fn chosen(table: &Table, options: &ReadOptions) -> impl Iterator<Item = usize> {
-    options.filters.iter().filter_map(|(name, _)| table.find(name, "--where").ok())
+    options.filters.iter().filter_map(|(name, _)| table.find(name, Setting::Where).ok())
 }
 
 /// The columns that have no part yet, and that `--where` does not settle.
@@ -70,7 +71,7 @@ pub(super) fn check_repeats(table: &Table, layout: &Layout, options: &ReadOption
     let column = table.title(column);
     Err(table
         .error(format!("a source has several rows at one time, which differ in column {column}"))
-        .hint("choose one value with `--where`, or name the column with `--band-column`"))
+        .hint(hint!["choose one value with ", Where, ", or name the column with ", BandColumn]))
 }
 
 /// A note on a column of a few words that take turns in a source's rows, as filters do.
@@ -110,10 +111,15 @@ pub(super) fn check(table: &Table, layout: &Layout) -> Result<()> {
     if let Some(column) = (0..table.names.len()).find(separates) {
         let cause =
             format!("rows share their frames, and differ in column {}", table.title(column));
-        return Err(table.error(cause).hint(
-            "name it with `--star-column` or `--band-column`, \
-             or use `--input-format wide` if every row is a frame",
-        ));
+        return Err(table.error(cause).hint(hint![
+            "name it with ",
+            StarColumn,
+            " or ",
+            BandColumn,
+            ", or use ",
+            InputFormat.set_to("wide"),
+            " if every row is a frame"
+        ]));
     }
     // Rounding alone hardly repeats all times equally often. A long sample may end inside a frame.
     let most = repeats.iter().max().unwrap_or(&0);
@@ -122,9 +128,13 @@ pub(super) fn check(table: &Table, layout: &Layout) -> Result<()> {
     if layout.series.len() == 1 && (regular || layout.time.is_none()) {
         return Err(table
             .error("each frame has several rows, but no column names their sources")
-            .hint(
-                "name it with `--star-column`, or use `--input-format single` if this is one light curve",
-            ));
+            .hint(hint![
+                "name it with ",
+                StarColumn,
+                ", or use ",
+                InputFormat.set_to("single"),
+                " if this is one light curve"
+            ]));
     }
     Ok(())
 }

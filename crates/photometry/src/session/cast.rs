@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::Selection;
 use crate::error::{Error, Result};
 use crate::field::Field;
+use crate::hint::{Setting, hint};
 use crate::layout::is_declared_target;
 use crate::words::{choices, clip, count, fold, list, positions};
 
@@ -44,7 +45,7 @@ pub(super) fn casts<'a>(
     }
     for name in &selection.exclude_stars {
         if holding.iter().all(|(field, _)| matches!(find(field, name), Ok(None))) {
-            return Err(unknown(holding[0].0, name, "--exclude-stars"));
+            return Err(unknown(holding[0].0, name, Setting::ExcludeStars));
         }
     }
 
@@ -79,28 +80,29 @@ pub(super) fn casts<'a>(
 }
 
 fn cast<'a>(field: &'a Field, target: usize, selection: &Selection) -> Result<Cast<'a>> {
-    let clash = |name: &str, problem: &str, flag: &str| {
+    let clash = |name: &str, problem: &str, setting: Setting| {
         Error::in_file(&field.title(), format!("`{}` {problem}", clip(name)))
-            .hint(format!("take it out of `{flag}`"))
+            .hint(hint!["take it out of ", setting])
     };
-    let star = |name: &str, flag: &str| match find(field, name)? {
-        Some(star) if star == target => Err(clash(name, "is the target", flag)),
+    let star = |name: &str, setting: Setting| match find(field, name)? {
+        Some(star) if star == target => Err(clash(name, "is the target", setting)),
         Some(star) => Ok(star),
-        None => Err(unknown(field, name, flag)),
+        None => Err(unknown(field, name, setting)),
     };
-    let control = selection.control.as_deref().map(|name| star(name, "--control")).transpose()?;
+    let control =
+        selection.control.as_deref().map(|name| star(name, Setting::Control)).transpose()?;
     let mut excluded = HashSet::new();
     for name in &selection.exclude_stars {
         if find(field, name)?.is_some() {
-            excluded.insert(star(name, "--exclude-stars")?);
+            excluded.insert(star(name, Setting::ExcludeStars)?);
         }
     }
 
     let mut stars = Vec::new();
     for name in selection.stars.iter().flatten() {
-        let star = star(name, "--stars")?;
+        let star = star(name, Setting::Stars)?;
         if stars.contains(&star) {
-            return Err(clash(name, "is named twice", "--stars"));
+            return Err(clash(name, "is named twice", Setting::Stars));
         }
         stars.push(star);
     }
@@ -152,14 +154,14 @@ fn find(field: &Field, name: &str) -> Result<Option<usize>> {
         ref several => {
             let several = list(several.iter().map(|&source| &field.sources[source].name), 5);
             Err(Error::in_file(&field.title(), format!("`{name}` could be any of {several}"))
-                .hint("spell the name exactly as the file does"))
+                .hint(hint!["spell the name exactly as the file does"]))
         }
     }
 }
 
-fn unknown(field: &Field, name: &str, flag: &str) -> Error {
+fn unknown(field: &Field, name: &str, setting: Setting) -> Error {
     Error::in_file(&field.title(), format!("there is no source named `{}`", clip(name)))
-        .hint(format!("check `{flag}`: {}", choices(names(field), name, "sources")))
+        .hint(hint!["check ", setting, ": ", choices(names(field), name, "sources")])
 }
 
 fn no_target(fields: &[Field], wanted: Option<&str>) -> Error {
@@ -170,12 +172,16 @@ fn no_target(fields: &[Field], wanted: Option<&str>) -> Error {
         Some(name) => {
             let choices = choices(all.iter().copied(), name, "sources");
             Error::in_file(&first.file, format!("there is no source named `{}`", clip(name)))
-                .hint(format!("check `--target`: {choices}"))
+                .hint(hint!["check ", Target, ": ", choices])
         }
         None => Error::in_file(
             &first.file,
             format!("nothing says which source is the target; they are {}", list(all, 20)),
         )
-        .hint("name it with `--target`, or test every source with `microvar scan`"),
+        .hint(hint![
+            "name it with ",
+            Target,
+            ", or test every source with `microvar scan`"
+        ]),
     }
 }

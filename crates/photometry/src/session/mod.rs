@@ -11,6 +11,7 @@ use std::ops::Range;
 use crate::calendar::{DAY, iso_date};
 use crate::error::{Error, Result};
 use crate::field::{Field, Source, pick};
+use crate::hint::{Setting, hint};
 use crate::words::{count, list};
 use cast::Cast;
 use groups::Grouping;
@@ -87,8 +88,11 @@ pub struct Session {
 /// If a name is unknown, a frame or group to exclude does not exist, or nothing is left to test.
 pub fn sessions(fields: &[Field], selection: &Selection) -> Result<(Vec<Session>, Vec<String>)> {
     if selection.group_size.is_some_and(|size| size < 2) {
-        return Err(Error::new("a group needs at least 2 frames")
-            .hint("give `--group-size` a value of 2 or more"));
+        return Err(Error::new("a group needs at least 2 frames").hint(hint![
+            "give ",
+            GroupSize,
+            " a value of 2 or more"
+        ]));
     }
     let (casts, mut notes) = cast::casts(fields, selection)?;
     let exclusions = Exclusions {
@@ -121,15 +125,20 @@ pub fn sessions(fields: &[Field], selection: &Selection) -> Result<(Vec<Session>
         most_frames = most_frames.max(field.times.len());
         most_groups = most_groups.max(groups_before);
     }
-    check_numbers(&selection.exclude_frames, most_frames, "frame")?;
-    check_numbers(&selection.exclude_groups, most_groups, "group")?;
+    check_numbers(&selection.exclude_frames, most_frames, "frame", Setting::ExcludeFrames)?;
+    check_numbers(&selection.exclude_groups, most_groups, "group", Setting::ExcludeGroups)?;
 
     if let (true, Some((title, frames, why))) = (made.is_empty(), skipped.first()) {
         let why = why.iter().map(|note| format!("; {note}")).collect::<String>();
         let frames = count(*frames, "usable frame");
-        return Err(Error::in_file(title, format!("{frames}, too few to test{why}")).hint(
-            "a light curve needs several frames; check `--target`, `--stars` and `--nights`",
-        ));
+        return Err(Error::in_file(title, format!("{frames}, too few to test{why}")).hint(hint![
+            "a light curve needs several frames; check ",
+            Target,
+            ", ",
+            Stars,
+            " and ",
+            Nights
+        ]));
     }
     let long_enough = |session: &Session| session.times.len() >= FEWEST_FRAMES;
     if made.iter().any(|(_, session)| long_enough(session)) {
@@ -180,10 +189,10 @@ impl Exclusions {
     }
 }
 
-fn check_numbers(numbers: &[usize], most: usize, noun: &str) -> Result<()> {
+fn check_numbers(numbers: &[usize], most: usize, noun: &str, setting: Setting) -> Result<()> {
     match numbers.iter().find(|number| !(1..=most).contains(number)) {
         Some(number) => Err(Error::new(format!("there is no {noun} {number} to exclude"))
-            .hint(format!("`--exclude-{noun}s` counts from 1 to {most}, in time order"))),
+            .hint(hint![setting, format!(" counts from 1 to {most}, in time order")])),
         None => Ok(()),
     }
 }

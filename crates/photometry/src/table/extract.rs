@@ -9,6 +9,7 @@ use super::dictionary::Dictionary;
 use super::number::{Decimal, has_nan, is_missing};
 use crate::calendar::{self, DateOrder};
 use crate::error::{Error, Result};
+use crate::hint::hint;
 use crate::limits;
 use crate::words::clip;
 
@@ -245,11 +246,12 @@ impl<'a> Collector<'a> {
     fn unreadable(&self, column: usize, kind: Kind, cell: Cell) -> Error {
         let text = cell.text();
         let numeric = [Decimal::POINT, Decimal::COMMA].iter().any(|d| d.parse(&text).is_some());
+        let set_time = hint!["correct it, or set ", TimeFormat, " or ", TimeColumn];
         let (wanted, hint) = match kind {
-            Kind::Stamp(_) => ("date", "correct it, or set `--time-format` or `--time-column`"),
-            Kind::Clock => ("clock time", "correct it, or set `--time-format` or `--time-column`"),
-            _ if numeric => ("number with the file's decimal mark", "set it with `--decimal`"),
-            _ => ("number", "correct it, or write NaN if the value is missing"),
+            Kind::Stamp(_) => ("date", set_time),
+            Kind::Clock => ("clock time", set_time),
+            _ if numeric => ("number with the file's decimal mark", hint!["set it with ", Decimal]),
+            _ => ("number", hint!["correct it, or write NaN if the value is missing"]),
         };
         let (name, text) = (self.table.title(column), clip(&String::from_utf8_lossy(&text)));
         Error::new(format!("column {name}: `{text}` is not a {wanted}")).hint(hint)
@@ -261,7 +263,7 @@ impl<'a> Collector<'a> {
         self.whole.rows += parts.iter().map(|part| part.rows).sum::<usize>();
         if self.whole.rows.saturating_mul(self.request.columns.len()) > limits::CELLS {
             let cause = format!("the table has more than {} cells in use", limits::CELLS);
-            return Err(self.table.error(cause).hint("read part of it with `--where`"));
+            return Err(self.table.error(cause).hint(hint!["read part of it with ", Where]));
         }
         let (rows, most) = (self.whole.rows, limits::CELLS / self.request.columns.len().max(1));
         let expected = ((1.1 * rows as f64 / done) as usize).clamp(rows, most);
@@ -296,7 +298,7 @@ impl<'a> Collector<'a> {
             Err(_) => Err(self
                 .table
                 .error(format!("`{}` is not UTF-8", clip(&String::from_utf8_lossy(bytes))))
-                .hint("name the encoding with `--encoding`")),
+                .hint(hint!["name the encoding with ", Encoding])),
         };
         let columns = self.whole.columns.into_iter().map(|column| {
             let labels: Vec<_> =

@@ -2,6 +2,7 @@ use std::collections::BTreeMap;
 
 use super::{Kind, Request, Table};
 use crate::error::Result;
+use crate::hint::{Setting, hint};
 use crate::words::{choices, clip, positions};
 
 impl Table {
@@ -9,7 +10,7 @@ impl Table {
     pub(crate) fn filters(&self, wanted: &[(String, String)]) -> Result<Vec<(usize, Vec<String>)>> {
         let mut by_column = BTreeMap::<usize, Vec<&str>>::new();
         for (name, value) in wanted {
-            by_column.entry(self.find(name, "--where")?).or_default().push(value.trim());
+            by_column.entry(self.find(name, Setting::Where)?).or_default().push(value.trim());
         }
         if by_column.is_empty() {
             return Ok(Vec::new());
@@ -40,7 +41,7 @@ impl Table {
         if found.is_empty() {
             return Err(self
                 .error(format!("no row has `{}` in column {}", clip(value), self.title(column)))
-                .hint(format!("check `--where`: {}", choices(names, value, "values"))));
+                .hint(hint!["check ", Where, ": ", choices(names, value, "values")]));
         }
         // Rows are compared before their doubled quotes are undone.
         Ok(found

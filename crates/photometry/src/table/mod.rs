@@ -13,9 +13,11 @@ use std::fmt::Display;
 use std::path::Path;
 
 use crate::error::{Error, Result};
+use crate::hint::{Setting, hint};
 use crate::input::Input;
 use crate::options::ReadOptions;
 use crate::words::{choices, clip, count, positions};
+pub use binary::is_guarding_decoder;
 pub(crate) use extract::{Column, Extract, Kind, Request};
 use number::Decimal;
 pub use text::{TextTable, read_text_table};
@@ -75,7 +77,7 @@ impl Table {
             let (given, found) = (count(names.len(), "name"), count(self.names.len(), "column"));
             return Err(self
                 .error(format!("{given} given for {found}"))
-                .hint("`--columns` needs a name for each column; `-` skips one"));
+                .hint(hint![Columns, " needs a name for each column; `-` skips one"]));
         }
         self.names.fill(String::new());
         for (name, new) in self.names.iter_mut().zip(names).filter(|(_, new)| new.trim() != "-") {
@@ -96,8 +98,8 @@ impl Table {
         }
     }
 
-    /// The column that a flag names.
-    pub(crate) fn find(&self, wanted: &str, flag: &str) -> Result<usize> {
+    /// The column that a setting names.
+    pub(crate) fn find(&self, wanted: &str, setting: Setting) -> Result<usize> {
         let names = self.names.iter().map(String::as_str);
         let numbered = wanted.trim().parse().ok().filter(|n| (1..=self.names.len()).contains(n));
         match (&positions(names.clone(), wanted)[..], numbered) {
@@ -107,11 +109,11 @@ impl Table {
                 let choices = choices(names.filter(|name| !name.is_empty()), wanted, "columns");
                 Err(self
                     .error(format!("there is no column named `{}`", clip(wanted)))
-                    .hint(format!("check `{flag}`: {choices}")))
+                    .hint(hint!["check ", setting, ": ", choices]))
             }
             _ => Err(self
                 .error(format!("several columns are named `{}`", clip(wanted)))
-                .hint(format!("give `{flag}` the column's number"))),
+                .hint(hint!["give ", setting, " the column's number"])),
         }
     }
 

@@ -1,6 +1,6 @@
 //! A file that is wrong or unclear is refused, with the place, the cause and the remedy.
 
-use microvar_photometry::ReadOptions;
+use microvar_photometry::{ReadOptions, Spelling};
 
 use crate::support::*;
 
@@ -76,4 +76,35 @@ fn wrong_options_list_the_choices() {
 fn a_headerless_column_of_stars_is_no_group() {
     let rows = |star: u8| (1..4).map(move |n| format!("2460000.{n} 1{star}.{n} 0.01 {star}\n"));
     assert_eq!(names(&field(rows(1).chain(rows(2)).collect::<String>()).sources), ["1", "2"]);
+}
+
+#[test]
+fn a_hint_spells_its_settings_as_the_caller_asks() {
+    let spellings = |text: &str, options: &ReadOptions| {
+        let hint = read_with(text, options).unwrap_err().hint.unwrap();
+        [Spelling::Flag, Spelling::Key, Spelling::Argument].map(|spelling| hint.spelled(spelling))
+    };
+    assert_eq!(
+        spellings("date,mag\n01/02/2023,15\n02/02/2023,15\n", &ReadOptions::default()),
+        [
+            "say which with `--time-format dmy` or `--time-format mdy`",
+            "say which with `time_format: dmy` or `time_format: mdy`",
+            r#"say which with `time_format="dmy"` or `time_format="mdy"`"#,
+        ]
+    );
+    let maxim = ReadOptions { format: some("maxim"), ..Default::default() };
+    assert_eq!(
+        spellings("jd,mag\n1,15\n2,15\n", &maxim),
+        [
+            "leave `--input-format` out, or rename them with `--columns`",
+            "leave `format` out, or rename them with `columns`",
+            "leave `input_format` out, or rename them with `columns`",
+        ]
+    );
+    // Text from the file is no setting, whatever it looks like.
+    let unknown = ReadOptions { mag_column: some("q"), ..Default::default() };
+    assert_eq!(
+        spellings("jd,a--b\n1,15\n2,15\n", &unknown)[1],
+        "check `mag_column`: the columns are jd, a--b"
+    );
 }

@@ -1,4 +1,4 @@
-//! Real files, from the folder that `MICROVAR_TEST_DATA` names. Without it these tests do nothing.
+//! Real files, from the folder that `MICROVAR_TEST_DATA` names.
 
 use std::path::PathBuf;
 
@@ -6,12 +6,13 @@ use microvar_photometry::{Field, ReadOptions, Selection, read, sessions};
 
 use crate::support::*;
 
-fn real(name: &str, options: &ReadOptions) -> Option<Vec<Field>> {
-    let folder = PathBuf::from(std::env::var_os("MICROVAR_TEST_DATA")?);
-    Some(read(&[folder.join(name)], options).unwrap())
+fn real(name: &str, options: &ReadOptions) -> Vec<Field> {
+    let folder = PathBuf::from(std::env::var_os("MICROVAR_TEST_DATA").expect("MICROVAR_TEST_DATA"));
+    read(&[folder.join(name)], options).unwrap()
 }
 
 #[test]
+#[ignore = "needs MICROVAR_TEST_DATA"]
 fn every_file_gives_its_nights() {
     // The file, its format, the target if the file marks none, and (frames, stars) of each session.
     type Case = (&'static str, &'static str, Option<&'static str>, &'static [(usize, usize)]);
@@ -34,7 +35,7 @@ fn every_file_gives_its_nights() {
         ("mrk335/Mrk335_ztf.csv", "ZTF", None, &[(391, 0)]),
     ];
     for (name, format, target, expected) in cases {
-        let Some(fields) = real(name, &ReadOptions::default()) else { return };
+        let fields = real(name, &ReadOptions::default());
         let selection = Selection { target: target.map(str::to_owned), ..Default::default() };
         let (made, _) = sessions(&fields, &selection).unwrap();
         let shapes: Vec<_> =
@@ -47,6 +48,7 @@ fn every_file_gives_its_nights() {
 }
 
 #[test]
+#[ignore = "needs MICROVAR_TEST_DATA"]
 fn the_right_columns_are_used() {
     let cases = [
         ("ey-uma/2014-12-29-ey-uma-9.fits", "date-obs,star_id,mag_inst_R,mag_error"),
@@ -54,7 +56,7 @@ fn the_right_columns_are_used() {
         ("v1023-her/df_master.csv", "JD_mid,StarID,InstMag,InstMagSigma"),
     ];
     for (name, expected) in cases {
-        let Some(fields) = real(name, &ReadOptions::default()) else { return };
+        let fields = real(name, &ReadOptions::default());
         let columns: Vec<_> =
             fields[0].columns.iter().take(4).map(|(_, name)| name.clone()).collect();
         assert_eq!(columns, strings(expected));
@@ -62,9 +64,10 @@ fn the_right_columns_are_used() {
 }
 
 #[test]
+#[ignore = "needs MICROVAR_TEST_DATA"]
 fn a_certified_table_is_found_below_its_prose() {
     let options = ReadOptions { columns: Some(strings("group,target")), ..Default::default() };
-    let Some(fields) = real("nist-anova/SmLs07.dat", &options) else { return };
+    let fields = real("nist-anova/SmLs07.dat", &options);
     let session = sessions(&fields, &Selection::default()).unwrap().0.remove(0);
     assert_eq!((session.group_sizes, session.target.mags[0]), (vec![21; 9], 1_000_000_000_000.4));
 }

@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use microvar_photometry::{Error, Field, ReadOptions, Source, read};
+use microvar_photometry::{Error, Field, ReadOptions, Source, Spelling, read};
 
 /// A file written by `simulated/make.py`.
 pub(crate) fn simulated(name: &str) -> PathBuf {
@@ -31,7 +31,8 @@ pub(crate) fn field(content: impl AsRef<[u8]>) -> Field {
 
 /// The message and the hint.
 pub(crate) fn said(error: Error) -> String {
-    format!("{error}; {}", error.hint.as_deref().unwrap_or_default())
+    let hint = error.hint.as_ref().map(|hint| hint.spelled(Spelling::Flag));
+    format!("{error}; {}", hint.unwrap_or_default())
 }
 
 #[track_caller]

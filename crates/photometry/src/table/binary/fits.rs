@@ -8,11 +8,12 @@ use super::guard::guarded;
 use super::packed::Packed;
 use super::{Array, Arrays, choose};
 use crate::error::{Error, Result};
-use crate::layout::is_time_name;
+use crate::hint::hint;
 use crate::options::ReadOptions;
 use crate::table::Table;
 use crate::table::extract::Cell;
 use crate::table::number::Decimal;
+use crate::vocabulary::names::is_time_name;
 
 /// The standard's limit on axes and on columns.
 const MOST: usize = 999;
@@ -98,7 +99,7 @@ pub(super) fn read(file: &str, mut bytes: Vec<u8>, options: &ReadOptions) -> Res
     let tables: Vec<_> = fits.hdus.iter().filter_map(|hdu| Some((hdu, dimensions(hdu)?))).collect();
     if tables.is_empty() {
         return Err(failed("the FITS file holds no readable table")
-            .hint("microvar reads photometry and not images: measure the stars first"));
+            .hint(hint!["microvar reads photometry and not images: measure the stars first"]));
     }
     let titles: Vec<_> = tables.iter().map(|(hdu, _)| text(hdu, "EXTNAME")).collect();
     let name = |hdu: &Hdu, n: usize| text(hdu, &format!("TTYPE{n}"));

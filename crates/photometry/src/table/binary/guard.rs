@@ -3,10 +3,15 @@
 use std::cell::Cell;
 use std::fmt::Display;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
 
 thread_local! {
     static GUARDED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether this thread is in a decoder whose panic will be caught and reported as a damaged file.
+/// A program's panic hook can ask this, and stay quiet if so.
+pub fn is_guarding_decoder() -> bool {
+    GUARDED.get()
 }
 
 /// Runs a decoder, and turns its error or its panic into a cause.
@@ -14,16 +19,6 @@ pub(super) fn guarded<T, E: Display>(
     kind: &str,
     decode: impl FnOnce() -> Result<T, E>,
 ) -> Result<T, String> {
-    // Only a hook can keep a caught panic's message off the terminal. All others pass through it.
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let previous = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            if !GUARDED.get() {
-                previous(info);
-            }
-        }));
-    });
     let outer = GUARDED.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(decode));
     GUARDED.set(outer);
@@ -35,4 +30,11 @@ pub(super) fn guarded<T, E: Display>(
         }),
         Err(_) => Err(format!("the {kind} file is damaged")),
     }
+}
+
+#[test]
+fn a_panic_becomes_an_error_and_ends_the_guard() {
+    assert_eq!(guarded("FITS", || Ok::<_, String>(is_guarding_decoder())), Ok(true));
+    let outcome = guarded("FITS", || -> Result<(), String> { panic!("in the decoder") });
+    assert_eq!((outcome, is_guarding_decoder()), (Err("the FITS file is damaged".into()), false));
 }

@@ -16,10 +16,12 @@ use super::extract::{Cell, Collector, Part};
 use super::number::Decimal;
 use super::{Body, Request, SAMPLE_ROWS, Table};
 use crate::error::{Error, Result};
+use crate::hint::hint;
 use crate::limits;
 use crate::options::ReadOptions;
 use crate::words::{choices, clip, positions};
 use array::Array;
+pub use guard::is_guarding_decoder;
 
 const BATCH_ROWS: usize = 1 << 16;
 
@@ -35,12 +37,13 @@ pub(super) fn reader(head: &[u8]) -> Option<Reader> {
         #[cfg(feature = "xlsx")]
         () if starts(b"PK\x03\x04") => Some(xlsx::read),
         () if starts(b"PAR1") || starts(b"PK\x03\x04") => Some(|file, _, _| {
-            Err(Error::in_file(file, "this build of microvar cannot read this kind of file")
-                .hint("build it with the features `parquet` and `xlsx`, or save the table as CSV"))
+            Err(Error::in_file(file, "this build of microvar cannot read this kind of file").hint(
+                hint!["build it with the features `parquet` and `xlsx`, or save the table as CSV"],
+            ))
         }),
         () if starts(b"\xd0\xcf\x11\xe0") => Some(|file, _, _| {
             Err(Error::in_file(file, "this is an Excel 97 workbook, or one with a password")
-                .hint("save it as xlsx or CSV"))
+                .hint(hint!["save it as xlsx or CSV"]))
         }),
         () => votable::is_votable(head).then_some(votable::read),
     }
@@ -59,9 +62,8 @@ fn choose(
         let numbered = wanted.parse().ok().filter(|n| (1..=titles.len()).contains(n));
         let found = positions(names.clone(), wanted).first().copied().or(numbered.map(|n| n - 1));
         return found.map(|index| (index, None)).ok_or_else(|| {
-            Error::in_file(file, format!("there is no sheet or table `{}`", clip(wanted))).hint(
-                format!("`--sheet` takes a name or a number: {}", choices(names, wanted, "names")),
-            )
+            Error::in_file(file, format!("there is no sheet or table `{}`", clip(wanted)))
+                .hint(hint![Sheet, " takes a name or a number: ", choices(names, wanted, "names")])
         });
     }
     let (index, count) = (likely.unwrap_or(0), titles.len());
@@ -147,9 +149,14 @@ pub(super) fn read(
                 "column {} holds lists, but the times or the values do not",
                 table.title(*list)
             ))
-            .hint(
-                "choose other columns with `--time-column`, `--mag-column` and `--error-column`",
-            ));
+            .hint(hint![
+                "choose other columns with ",
+                TimeColumn,
+                ", ",
+                MagColumn,
+                " and ",
+                ErrorColumn
+            ]));
     }
     // Each entry is a row and an item of its lists.
     let (mut parts, mut batch) = ([Part::new(request)], Vec::<(usize, usize)>::new());

@@ -8,10 +8,10 @@ use super::packed::Packed;
 use super::{Array, Arrays, choose};
 use crate::error::{Error, Result};
 use crate::input::decode_as;
-use crate::layout::is_time_name;
 use crate::options::ReadOptions;
 use crate::table::Table;
 use crate::table::extract::Cell;
+use crate::vocabulary::names::is_time_name;
 use crate::words::clip;
 
 type Parsed<T> = std::result::Result<T, String>;

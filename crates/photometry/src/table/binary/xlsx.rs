@@ -9,10 +9,10 @@ use super::choose;
 use super::guard::guarded;
 use crate::calendar::{DAY, iso_stamp};
 use crate::error::{Error, Result};
-use crate::layout::is_time_name;
 use crate::limits;
 use crate::options::ReadOptions;
 use crate::table::{Table, text};
+use crate::vocabulary::names::is_time_name;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 type Failure = Box<dyn std::error::Error>;

@@ -3,6 +3,7 @@
 use super::split::Separator;
 use crate::calendar::{self, DateOrder};
 use crate::error::{Error, Result};
+use crate::hint::{Setting, hint};
 use crate::options::{ReadOptions, choice};
 use crate::table::number::{Decimal, is_grouped, is_missing};
 
@@ -29,7 +30,7 @@ pub(super) fn chosen_separator(options: &ReadOptions) -> Result<Option<Separator
         }
         _ => {
             return Err(Error::new(format!("`{name}` cannot separate cells"))
-                .hint("`--separator` takes one punctuation mark, `tab` or `space`"));
+                .hint(hint![Separator, " takes one punctuation mark, `tab` or `space`"]));
         }
     }))
 }
@@ -73,7 +74,7 @@ pub(super) fn separator(lines: &[&str]) -> Separator {
 
 pub(super) fn decimal(sample: &[Vec<String>], options: &ReadOptions) -> Result<Decimal> {
     let marks = [".", ",", "point", "dot", "comma"];
-    if let Some(mark) = choice("--decimal", options.decimal.as_deref(), &marks)? {
+    if let Some(mark) = choice(Setting::Decimal, options.decimal.as_deref(), &marks)? {
         let mark = if matches!(mark, "," | "comma") { b',' } else { b'.' };
         return Ok(Decimal { mark, chosen: true });
     }

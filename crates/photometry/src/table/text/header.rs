@@ -3,8 +3,9 @@
 use super::dialect::is_value;
 use super::split::Separator;
 use super::{Line, Shape};
-use crate::layout::{is_known_name, is_time_name};
 use crate::table::number::is_missing;
+use crate::vocabulary::meaning::is_known_name;
+use crate::vocabulary::names::is_time_name;
 
 /// Words that mark a comment as a sentence, however many words it has.
 const PROSE: &[&str] = &["and", "are", "by", "for", "from", "in", "is", "of", "the", "vs", "with"];

@@ -13,6 +13,7 @@ mod split;
 use super::number::Decimal;
 use super::{Body, SAMPLE_ROWS, Table};
 use crate::error::{Error, Result};
+use crate::hint::hint;
 use crate::input::{Input, decode_as};
 use crate::limits;
 use crate::options::ReadOptions;
@@ -155,8 +156,10 @@ fn find_shape(file: &str, lines: &[Line], options: &ReadOptions) -> Result<Shape
     }
     shape.ok_or_else(|| match body.len() {
         0 => Error::in_file(file, "the file has no rows"),
-        _ => Error::in_file(file, "no rows of numbers were found")
-            .hint("if this is a table with rows, say what separates its cells with `--separator`"),
+        _ => Error::in_file(file, "no rows of numbers were found").hint(hint![
+            "if this is a table with rows, say what separates its cells with ",
+            Separator
+        ]),
     })
 }
 

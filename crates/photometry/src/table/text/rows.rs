@@ -10,6 +10,7 @@ use super::cells::TextCells;
 use super::split::{Separator, line_length};
 use super::{is_comment, plain};
 use crate::error::{Error, Result};
+use crate::hint::hint;
 use crate::table::extract::{Collector, Part};
 use crate::table::{Request, Table, digits};
 use crate::words::count;
@@ -106,9 +107,10 @@ impl RowFormat {
         if cells.len() < self.least || !harmless {
             let (found, wanted) = (count(cells.len(), "cell"), count(self.width, "column"));
             return Err(Error::new(format!("the row has {found}, but the table has {wanted}"))
-                .hint(
-                    "write NaN for a missing value, start a remark with `#`, or set `--separator`",
-                ));
+                .hint(hint![
+                    "write NaN for a missing value, start a remark with `#`, or set ",
+                    Separator
+                ]));
         }
         Ok(())
     }

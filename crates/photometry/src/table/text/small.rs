@@ -5,8 +5,8 @@ use super::split::Separator;
 use super::{Line, dialect, find_shape, first_lines, tidy};
 use crate::error::{Error, Result};
 use crate::input::{Input, decode, too_large};
-use crate::layout::is_known_name;
 use crate::options::ReadOptions;
+use crate::vocabulary::meaning::is_known_name;
 
 /// Every cell is copied, which suits lists of stars and printed tables but not surveys.
 const MOST_BYTES: u64 = 64 << 20;

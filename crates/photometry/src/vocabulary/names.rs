@@ -1,127 +1,48 @@
 //! What columns are usually called. Each list holds keys, with the most telling first.
 
-pub(super) const TIME: &[&str] = &[
-    "jdutc",
-    "jdmid",
-    "midjd",
-    "jd",
-    "timestampjd",
-    "juliandate",
-    "julianday",
-    "mjd",
-    "mjdobs",
-    "hjd",
-    "hjdutc",
-    "bjdtdb",
-    "bjd",
-    "hmjd",
-    "bmjd",
-    "btjd",
-    "bkjd",
-    "rjd",
-    "tjd",
-    "dateobs",
-    "datetime",
-    "timestamp",
-    "utc",
-    "time",
-    "otime",
-    "obstime",
-    "timeobs",
-    "ut",
-    "utstart",
-    "midtime",
-    "tmid",
-    "date",
-    "obsdate",
-    "utdate",
-    "t",
-    "seconds",
-    "minutes",
-    "hours",
-    "days",
-    "hour",
-    "epoch",
+#[rustfmt::skip]
+pub(crate) const TIME: &[&str] = &[
+    "jdutc", "jdmid", "midjd", "jd", "timestampjd", "juliandate", "julianday", "mjd", "mjdobs",
+    "hjd", "hjdutc", "bjdtdb", "bjd", "hmjd", "bmjd", "btjd", "bkjd", "rjd", "tjd", "dateobs",
+    "datetime", "timestamp", "utc", "time", "otime", "obstime", "timeobs", "ut", "utstart",
+    "midtime", "tmid", "date", "obsdate", "utdate", "t", "seconds", "minutes", "hours", "days",
+    "hour", "epoch",
 ];
 /// Names that mean a source's identity and nothing else.
-pub(super) const STAR: &[&str] = &[
-    "starid",
-    "starname",
-    "sourceid",
-    "sourcename",
-    "objectid",
-    "objid",
-    "oid",
-    "starno",
-    "starnumber",
-    "starnum",
+#[rustfmt::skip]
+pub(crate) const STAR: &[&str] = &[
+    "starid", "starname", "sourceid", "sourcename", "objectid", "objid", "oid", "starno",
+    "starnumber", "starnum",
 ];
 /// Names that a row number, a field's name or one star's magnitudes may have too.
-pub(super) const PERHAPS_STAR: &[&str] = &[
-    "star",
-    "source",
-    "name",
-    "id",
-    "object",
-    "objectname",
-    "objname",
-    "obj",
-    "target",
-    "targetname",
-    "targetid",
-    "designation",
-    "ident",
-    "number",
+#[rustfmt::skip]
+pub(crate) const PERHAPS_STAR: &[&str] = &[
+    "star", "source", "name", "id", "object", "objectname", "objname", "obj", "target",
+    "targetname", "targetid", "designation", "ident", "number",
 ];
-pub(super) const FRAME: &[&str] = &[
-    "image",
-    "imagename",
-    "imageid",
-    "frame",
-    "frameid",
-    "frameno",
-    "framenumber",
-    "fitsfile",
-    "file",
-    "filename",
-    "expid",
-    "exposureid",
-    "img",
-    "visit",
-    "epoch",
+#[rustfmt::skip]
+pub(crate) const FRAME: &[&str] = &[
+    "image", "imagename", "imageid", "frame", "frameid", "frameno", "framenumber", "fitsfile",
+    "file", "filename", "expid", "exposureid", "img", "visit", "epoch",
 ];
-pub(super) const BAND: &[&str] = &[
-    "filter",
-    "band",
-    "passband",
-    "filtercode",
-    "filtername",
-    "filt",
-    "ifilter",
-    "filterid",
-    "bandpass",
-    "fid",
-    "photfilter",
-    "flt",
-    "filtro",
-    "filtre",
-    "filtr",
-    "banda",
-    "bande",
+#[rustfmt::skip]
+pub(crate) const BAND: &[&str] = &[
+    "filter", "band", "passband", "filtercode", "filtername", "filt", "ifilter", "filterid",
+    "bandpass", "fid", "photfilter", "flt", "filtro", "filtre", "filtr", "banda", "bande",
     "wavelength",
 ];
-pub(super) const FIELD: &[&str] = &["fov", "field", "fieldid", "fieldname"];
-pub(super) const GROUP: &[&str] = &["group", "groupid", "groupno", "grp", "block"];
-pub(super) const AIRMASS: &[&str] = &["airmass", "xairmass", "amass", "secz"];
-pub(super) const SEEING: &[&str] = &["seeing", "fwhmmean", "fwhm", "fwhmimage", "width"];
-pub(super) const INSTRUMENT: &[&str] =
+pub(crate) const FIELD: &[&str] = &["fov", "field", "fieldid", "fieldname"];
+pub(crate) const GROUP: &[&str] = &["group", "groupid", "groupno", "grp", "block"];
+pub(crate) const AIRMASS: &[&str] = &["airmass", "xairmass", "amass", "secz"];
+pub(crate) const SEEING: &[&str] = &["seeing", "fwhmmean", "fwhm", "fwhmimage", "width"];
+pub(crate) const INSTRUMENT: &[&str] =
     &["observercode", "observer", "obscode", "telescope", "instrument", "camera"];
 /// Flags that are set on a bad measurement.
-pub(super) const BAD: &[&str] =
+pub(crate) const BAD: &[&str] =
     &["catflags", "saturated", "issaturated", "sat", "bad", "flagged", "pier", "sapquality"];
 /// Flags whose sense is a matter of convention.
-pub(super) const QUALITY: &[&str] = &["flag", "flags", "quality", "qualityflag", "photflag"];
-pub(super) const LIMIT: &[&str] =
+pub(crate) const QUALITY: &[&str] = &["flag", "flags", "quality", "qualityflag", "photflag"];
+pub(crate) const LIMIT: &[&str] =
     &["upperlimit", "isupperlimit", "islimit", "fainterthan", "nondetection", "ul", "limitflag"];
 
 const TARGET: &[&str] =
@@ -130,13 +51,13 @@ const FIELD_STAR: &[&str] =
     &["comp", "comparison", "cmp", "check", "chk", "ref", "reference", "star", "control"];
 
 /// A name without a unit in brackets at its end.
-pub(super) fn without_unit(name: &str) -> &str {
+pub(crate) fn without_unit(name: &str) -> &str {
     let start = name.rfind(['(', '[']).filter(|&at| at > 0 && name.ends_with([')', ']']));
     name[..start.unwrap_or(name.len())].trim()
 }
 
 /// A name's letters and digits in lower case, without its unit.
-pub(super) fn key(name: &str) -> String {
+pub(crate) fn key(name: &str) -> String {
     without_unit(name)
         .chars()
         .filter(|c| c.is_alphanumeric())
@@ -145,7 +66,7 @@ pub(super) fn key(name: &str) -> String {
 }
 
 /// Whether a name mentions a Julian date, as `JD_SOBS` and `T (JD)` do.
-pub(super) fn is_julian(name: &str) -> bool {
+pub(crate) fn is_julian(name: &str) -> bool {
     let name = name.to_lowercase().replace('.', "");
     name.split(|c: char| !c.is_alphabetic()).any(|word| {
         word.starts_with("julian")
@@ -160,7 +81,7 @@ pub(crate) fn is_time_name(name: &str) -> bool {
 }
 
 /// Whether a key is in one of the lists of columns that describe a frame or a measurement.
-pub(super) fn is_descriptive(key: &str) -> bool {
+pub(crate) fn is_descriptive(key: &str) -> bool {
     [STAR, FRAME, BAND, FIELD, GROUP, AIRMASS, SEEING, INSTRUMENT, BAD, QUALITY, LIMIT]
         .iter()
         .any(|list| list.contains(&key))
@@ -174,14 +95,14 @@ pub(crate) fn is_band(name: &str) -> bool {
 }
 
 /// Whether a cell is a band, perhaps with its system: `V`, `Johnson V`, `r_SDSS`, `Green`.
-pub(super) fn mentions_band(cell: &str) -> bool {
+pub(crate) fn mentions_band(cell: &str) -> bool {
     let words = cell.split([' ', '_', '-', '.']);
     let is_colour = |word: &str| ["red", "green", "blue"].contains(&key(word).as_str());
     words.clone().count() <= 2 && words.into_iter().any(|word| is_band(word) || is_colour(word))
 }
 
 /// Whether a key is like `filter1`, `filtnam` or `obsband`.
-pub(super) fn mentions_filter(key: &str) -> bool {
+pub(crate) fn mentions_filter(key: &str) -> bool {
     key.starts_with("filt") || key.ends_with("filter") || key.ends_with("band")
 }
 
@@ -194,12 +115,12 @@ pub(crate) fn is_target_name(name: &str) -> bool {
 }
 
 /// Whether a name says that it is not the target's: `comp2` or `C3`, but not `star1` or `T1`.
-pub(super) fn is_field_star_name(name: &str) -> bool {
+pub(crate) fn is_field_star_name(name: &str) -> bool {
     is_star_name(name) && !is_target_name(name) && !["t", "star"].contains(&unnumbered(&key(name)))
 }
 
 /// Whether a name says that it is a star's: `comp2`, `check`, `C3`.
-pub(super) fn is_star_name(name: &str) -> bool {
+pub(crate) fn is_star_name(name: &str) -> bool {
     let key = key(name);
     let word = unnumbered(&key);
     is_target_name(name)

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::Scale;
 use super::names::{self, is_time_name, key, without_unit};
 
 const MAG: &[&str] = &["mag", "mags", "magnitude", "magnitudes", "mmag"];
@@ -15,133 +14,40 @@ const PERHAPS_ERROR: &[&str] = &["e", "d", "dm", "sd", "sig", "std", "stdev", "s
 const SNR: &[&str] = &["sn", "signaltonoise", "signaltonoiseratio"];
 const DIFFERENTIAL: &[&str] = &["diff", "differential", "delta", "rel", "relative", "δ"];
 /// How a value was measured, with the preferred ways first.
+#[rustfmt::skip]
 const METHOD: &[&str] = &[
-    "inst",
-    "instr",
-    "instrumental",
-    "pdcsap",
-    "net",
-    "auto",
-    "aper",
-    "aperture",
-    "ap",
-    "psf",
-    "sap",
-    "raw",
-    "cal",
-    "calib",
-    "calibrated",
-    "corr",
-    "corrected",
-    "norm",
-    "normalized",
-    "normalised",
-    "obs",
-    "observed",
-    "apparent",
-    "iso",
-    "best",
-    "detrended",
+    "inst", "instr", "instrumental", "pdcsap", "net", "auto", "aper", "aperture", "ap", "psf",
+    "sap", "raw", "cal", "calib", "calibrated", "corr", "corrected", "norm", "normalized",
+    "normalised", "obs", "observed", "apparent", "iso", "best", "detrended",
 ];
 const PREFERRED_METHODS: usize = 5;
 /// A column with one of these words is no source's brightness.
+#[rustfmt::skip]
 const ASIDE: &[&str] = &[
-    "airmass",
-    "alt",
-    "altitude",
-    "angle",
-    "annulus",
-    "area",
-    "az",
-    "azimuth",
-    "back",
-    "backgr",
-    "background",
-    "bg",
-    "bkg",
-    "cat",
-    "catalog",
-    "catalogue",
-    "ccd",
-    "centr",
-    "centroid",
-    "chi",
-    "color",
-    "colour",
-    "column",
-    "date",
-    "dec",
-    "elevation",
-    "ellipticity",
-    "elongation",
-    "exp",
-    "exposure",
-    "exptime",
-    "fit",
-    "flag",
-    "flags",
-    "focus",
-    "frame",
-    "fwhm",
-    "gain",
-    "ha",
-    "humidity",
-    "idx",
-    "index",
-    "itime",
-    "lim",
-    "limit",
-    "limiting",
-    "max",
-    "mean",
-    "median",
-    "min",
-    "model",
-    "moon",
-    "msky",
-    "night",
-    "peak",
-    "phase",
-    "pixel",
-    "pixels",
-    "pressure",
-    "ra",
-    "radius",
-    "resid",
-    "residual",
-    "roundness",
-    "row",
-    "seeing",
-    "serial",
-    "sharp",
-    "sharpness",
-    "sky",
-    "slice",
-    "temp",
-    "temperature",
-    "time",
-    "unnamed",
-    "weight",
-    "width",
-    "wind",
-    "x",
-    "xcenter",
-    "xcentroid",
-    "xpos",
-    "y",
-    "ycenter",
-    "ycentroid",
-    "ypos",
-    "zero",
-    "zeropoint",
-    "zp",
-    "zprms",
-    "zpt",
+    "airmass", "alt", "altitude", "angle", "annulus", "area", "az", "azimuth", "back", "backgr",
+    "background", "bg", "bkg", "cat", "catalog", "catalogue", "ccd", "centr", "centroid", "chi",
+    "color", "colour", "column", "date", "dec", "elevation", "ellipticity", "elongation", "exp",
+    "exposure", "exptime", "fit", "flag", "flags", "focus", "frame", "fwhm", "gain", "ha",
+    "humidity", "idx", "index", "itime", "lim", "limit", "limiting", "max", "mean", "median", "min",
+    "model", "moon", "msky", "night", "peak", "phase", "pixel", "pixels", "pressure", "ra",
+    "radius", "resid", "residual", "roundness", "row", "seeing", "serial", "sharp", "sharpness",
+    "sky", "slice", "temp", "temperature", "time", "unnamed", "weight", "width", "wind", "x",
+    "xcenter", "xcentroid", "xpos", "y", "ycenter", "ycentroid", "ypos", "zero", "zeropoint", "zp",
+    "zprms", "zpt",
 ];
 const ROW_NUMBERS: &[&str] = &["", "n", "no", "nr", "num", "number", "id", "seq", "obs", "point"];
 
+/// What a column of brightnesses holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+pub(crate) enum Scale {
+    Mag,
+    Flux,
+    /// A comparison star's flux over the sum of the other comparison stars' fluxes.
+    FluxOverOthers,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
     /// A brightness, or a name that says nothing and so may be a star's.
     Value,
     Error,
@@ -151,14 +57,14 @@ pub(super) enum Role {
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Meaning {
-    pub(super) role: Role,
+pub(crate) struct Meaning {
+    pub(crate) role: Role,
     /// What the name says the values are.
-    pub(super) scale: Option<Scale>,
-    pub(super) differential: bool,
+    pub(crate) scale: Option<Scale>,
+    pub(crate) differential: bool,
     /// What is left of the name: a star, a band or nothing.
-    pub(super) stem: String,
-    pub(super) methods: Vec<usize>,
+    pub(crate) stem: String,
+    pub(crate) methods: Vec<usize>,
 }
 
 /// Whether a cell is a name that tables of photometry use, and so marks a header.
@@ -173,7 +79,7 @@ pub(crate) fn is_known_name(name: &str) -> bool {
 }
 
 impl Meaning {
-    pub(super) fn of(whole: &str) -> Self {
+    pub(crate) fn of(whole: &str) -> Self {
         let bare = without_unit(whole);
         let unit = whole.trim_start()[bare.len()..].trim_matches([' ', '(', ')', '[', ']']);
         // A number in brackets is no unit: it tells IRAF's apertures apart.
@@ -238,13 +144,13 @@ impl Meaning {
     }
 
     /// A name taken as a star's, whatever words it has.
-    pub(super) fn plain(name: &str) -> Self {
+    pub(crate) fn plain(name: &str) -> Self {
         let stem = name.to_owned();
         Self { role: Role::Value, scale: None, differential: false, stem, methods: Vec::new() }
     }
 
     /// Lower is better, among columns for one star.
-    pub(super) fn rank(&self) -> (bool, bool, u8) {
+    pub(crate) fn rank(&self) -> (bool, bool, u8) {
         let method = match self.methods.iter().min() {
             Some(&method) if method < PREFERRED_METHODS => 0,
             None => 1,
