@@ -41,7 +41,7 @@ impl Setting {
         }
     }
 
-    fn spelled(self, value: Option<&str>, spelling: Spelling) -> String {
+    fn spelled(self, value: &Option<String>, spelling: Spelling) -> String {
         let name = self.name(spelling);
         match (spelling, self, value) {
             (Spelling::Argument, Self::KeepFlagged, _) => format!("{name}=True"),
@@ -63,9 +63,9 @@ pub(crate) enum Phrase {
     Setting(Setting, Option<String>),
 }
 
-impl<T: Into<String>> From<T> for Phrase {
-    fn from(text: T) -> Self {
-        Self::Text(text.into())
+impl From<String> for Phrase {
+    fn from(text: String) -> Self {
+        Self::Text(text)
     }
 }
 
@@ -77,27 +77,34 @@ impl From<Setting> for Phrase {
 
 /// What the user can do about an error.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Hint(pub(crate) Vec<Phrase>);
+pub struct Hint {
+    template: &'static str,
+    phrases: Vec<Phrase>,
+}
 
 impl Hint {
+    pub(crate) fn new(template: &'static str, phrases: Vec<Phrase>) -> Self {
+        debug_assert_eq!(template.matches("{}").count(), phrases.len());
+        Self { template, phrases }
+    }
+
     /// The hint as a sentence, with each setting in backquotes.
     pub fn spelled(&self, spelling: Spelling) -> String {
-        let spelled = |phrase: &Phrase| match phrase {
+        let mut phrases = self.phrases.iter().map(|phrase| match phrase {
             Phrase::Text(text) => text.clone(),
-            Phrase::Setting(name, value) => {
-                format!("`{}`", name.spelled(value.as_deref(), spelling))
-            }
-        };
-        self.0.iter().map(spelled).collect()
+            Phrase::Setting(name, value) => format!("`{}`", name.spelled(value, spelling)),
+        });
+        let texts = self.template.split("{}");
+        texts.map(|text| text.to_owned() + &phrases.next().unwrap_or_default()).collect()
     }
 }
 
-/// A [`Hint`] from text and settings: `hint!["name it with ", StarColumn]`.
+/// A [`Hint`] from a template, with a setting or some text for each `{}`.
 macro_rules! hint {
-    ($($phrase:expr),+ $(,)?) => {{
+    ($template:literal $(, $phrase:expr)* $(,)?) => {{
         #[allow(unused_imports, reason = "some hints name no setting")]
         use $crate::hint::Setting::*;
-        $crate::hint::Hint(vec![$($phrase.into()),+])
+        $crate::hint::Hint::new($template, vec![$($phrase.into()),*])
     }};
 }
 pub(crate) use hint;

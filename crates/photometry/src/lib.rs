@@ -21,6 +21,7 @@ mod hint;
 mod input;
 mod layout;
 mod limits;
+mod magnitudes;
 mod median;
 mod options;
 mod read;

@@ -68,6 +68,6 @@ pub(crate) fn choice(
             "`{value}` is not a value of `{}`",
             setting.name(Spelling::Flag)
         ))
-        .hint(hint![setting, format!(" takes one of `{}`", choices.join("`, `"))])),
+        .hint(hint!("{} takes one of `{}`", setting, choices.join("`, `")))),
     }
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use crate::assemble::{self, Placed};
+use crate::assemble::{self, FieldWithOrigin};
 use crate::error::Result;
 use crate::field::Field;
 use crate::input::files;
@@ -47,10 +47,10 @@ pub fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Vec<Field>> {
     let mut fields = Vec::new();
     for unit in units(paths, options)? {
         let read: Vec<_> = unit.par_iter().map(|path| read_file(path, options)).collect();
-        let placed = read.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten();
+        let found = read.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten();
         match unit.len() {
-            1 => fields.extend(placed.map(|placed| placed.field)),
-            _ => fields.extend(assemble::join(placed.collect())?),
+            1 => fields.extend(found.map(|found| found.field)),
+            _ => fields.extend(assemble::join(found.collect())?),
         }
     }
     Ok(fields)
@@ -62,7 +62,7 @@ fn open(path: &Path, options: &ReadOptions) -> Result<(Table, Layout)> {
     Ok((table, layout))
 }
 
-fn read_file(path: &Path, options: &ReadOptions) -> Result<Vec<Placed>> {
+fn read_file(path: &Path, options: &ReadOptions) -> Result<Vec<FieldWithOrigin>> {
     let (table, layout) = open(path, options)?;
     assemble::fields(&table, layout, options)
 }

@@ -4,16 +4,18 @@ use super::clean::blank_markers;
 use super::frames::Frames;
 use super::rows::Rows;
 use crate::field::Source;
-use crate::layout::Check;
+use crate::layout::CheckStarColumns;
+use crate::magnitudes::LARGEST_DIFFERENCE;
 use crate::median::median;
 use crate::table::number::is_missing;
 
-/// Further apart than this, one magnitude is instrumental and the other is not.
-const SAME_SCALE: f64 = 5.0;
-
 /// The check star measured as the target is, against the comparison star or ensemble, and the name
 /// of that. This is sound only if every frame has the same two.
-pub(super) fn find(check: &Check, rows: &Rows, frames: &Frames) -> Option<(Source, String)> {
+pub(super) fn find(
+    check: &CheckStarColumns,
+    rows: &Rows,
+    frames: &Frames,
+) -> Option<(Source, String)> {
     let only = |column: usize| {
         let mut names = rows.labels(column).labels.iter().filter(|name| !is_missing(name));
         names.next().filter(|_| names.next().is_none()).cloned()
@@ -29,7 +31,8 @@ pub(super) fn find(check: &Check, rows: &Rows, frames: &Frames) -> Option<(Sourc
     // With an ensemble the check star is already calibrated; otherwise both are instrumental.
     if !comparison.eq_ignore_ascii_case("ensemble") {
         mags.iter_mut().zip(curve(check.comparison_mag)).for_each(|(mag, other)| *mag -= other);
-        median(mags.iter().copied()).filter(|difference| difference.abs() < SAME_SCALE)?;
+        // Further apart, one of the two is instrumental and the other calibrated.
+        median(mags.iter().copied()).filter(|apart| apart.abs() < LARGEST_DIFFERENCE)?;
     }
     // Some programs write the catalogue's value in every row.
     let first = median(mags.iter().copied())?;

@@ -3,7 +3,8 @@
 use std::f64::consts::LN_10;
 
 use crate::field::Source;
-use crate::layout::{Series, Spread};
+use crate::layout::{Series, Uncertainty};
+use crate::magnitudes::{IMPOSSIBLE, NEAR_ZERO};
 use crate::median::extremes;
 use crate::table::number::LIMIT;
 use crate::vocabulary::meaning::Scale;
@@ -13,14 +14,16 @@ use crate::words::{count, list};
 const MAG_PER_FRACTION: f64 = 2.5 / LN_10;
 /// What a flagged value is replaced with, so that it can be counted.
 pub(super) const FLAGGED: f64 = f64::NEG_INFINITY;
-/// No real magnitude is this far from 0.
-const IMPOSSIBLE: f64 = 40.0;
-/// The only markers of nines that could be real magnitudes lie here.
+/// Markers such as 99 and 99.999 lie beyond this.
+const LARGE_MARKER: f64 = 90.0;
+/// If more than one in so many error bars is bad, the column is of no use.
+const BAD_BARS_ONE_IN: usize = 5;
+/// The markers 9.9, 9.99, 9.999 and so on lie here, and so may real magnitudes.
 const NINES: std::ops::Range<f64> = 9.8..10.0;
 
 /// What was taken as missing, and why.
 #[derive(Default)]
-pub(super) struct Tally {
+pub(super) struct MissingCounts {
     flagged: usize,
     limits: usize,
     markers: usize,
@@ -29,7 +32,7 @@ pub(super) struct Tally {
     without_errors: Vec<String>,
 }
 
-impl Tally {
+impl MissingCounts {
     pub(super) fn add(&mut self, other: Self) {
         self.flagged += other.flagged;
         self.limits += other.limits;
@@ -68,25 +71,25 @@ pub(super) fn source(
     mut errors: Option<Vec<f64>>,
     series: &Series,
     differential: bool,
-) -> (Source, Tally) {
+) -> (Source, MissingCounts) {
     let as_written = series.scale == Scale::Mag
         && !series.negated
-        && !matches!(series.spread, Some(Spread::Snr(_)));
+        && !matches!(series.uncertainty, Some(Uncertainty::Snr(_)));
     if as_written && is_clean(&mags, errors.as_deref()) {
-        return (Source { name, mags, errors, pivot: false }, Tally::default());
+        return (Source { name, mags, errors, pivot: false }, MissingCounts::default());
     }
-    let mut tally = Tally {
+    let mut missing = MissingCounts {
         flagged: blank(&mut mags, |v| v == FLAGGED),
         limits: blank(&mut mags, |v| v == LIMIT),
-        ..Tally::default()
+        ..MissingCounts::default()
     };
     match series.scale {
-        Scale::Mag => tally.markers = blank_markers(&mut mags, differential),
-        _ => tally.non_positive = blank(&mut mags, |flux| flux <= 0.0),
+        Scale::Mag => missing.markers = blank_markers(&mut mags, differential),
+        _ => missing.non_positive = blank(&mut mags, |flux| flux <= 0.0),
     }
     for (error, &value) in errors.iter_mut().flatten().zip(&mags) {
-        let own = match (series.spread, series.scale) {
-            (Some(Spread::Snr(_)), _) => MAG_PER_FRACTION / *error,
+        let own = match (series.uncertainty, series.scale) {
+            (Some(Uncertainty::Snr(_)), _) => MAG_PER_FRACTION / *error,
             (_, Scale::Mag) if *error >= 9.0 && is_nines(*error) && value.abs() < IMPOSSIBLE => {
                 f64::NAN
             }
@@ -112,22 +115,20 @@ pub(super) fn source(
             bad += usize::from(!mag.is_nan() && !usable);
             *bar = if usable && !mag.is_nan() { *bar } else { f64::NAN };
         }
-        // A few bad bars mark bad measurements. Many mean that the column is of no use.
-        if 5 * bad > measured {
-            tally.without_errors.push(name.clone());
+
+        if BAD_BARS_ONE_IN * bad > measured {
+            missing.without_errors.push(name.clone());
             errors = None;
         } else if bad > 0 {
-            tally.bad_errors = bad;
-            mags.iter_mut()
-                .zip(bars)
-                .filter(|(_, bar)| bar.is_nan())
-                .for_each(|(mag, _)| *mag = f64::NAN);
+            missing.bad_errors = bad;
+            let unusable = mags.iter_mut().zip(bars).filter(|(_, bar)| bar.is_nan());
+            unusable.for_each(|(mag, _)| *mag = f64::NAN);
         }
     }
-    (Source { name, mags, errors, pivot: false }, tally)
+    (Source { name, mags, errors, pivot: false }, missing)
 }
 
-/// A quick look that passes only curves in which there is nothing to take as missing.
+/// True only if a curve has nothing to take as missing. It has no branches, and so is fast.
 fn is_clean(mags: &[f64], errors: Option<&[f64]>) -> bool {
     let is_odd = |size: f64| (size == 0.0) | (size >= IMPOSSIBLE) | NINES.contains(&size);
     let is_fine = |(mag, &bar): (&f64, &f64)| {
@@ -163,15 +164,15 @@ pub(super) fn blank_markers(mags: &mut [f64], differential: bool) -> usize {
     let mut markers = 0;
     let sizes = || mags.iter().map(|value| value.abs());
     if sizes().any(|size| size > 0.0 && size < IMPOSSIBLE)
-        && !sizes().any(|size| (IMPOSSIBLE..90.0).contains(&size))
+        && !sizes().any(|size| (IMPOSSIBLE..LARGE_MARKER).contains(&size))
     {
-        markers += blank(mags, |value| value.abs() >= 90.0);
+        markers += blank(mags, |value| value.abs() >= LARGE_MARKER);
     }
     let rest = extremes(mags.iter().copied().filter(|&value| value != 0.0 && !is_nines(value)));
     let Some((low, high)) = rest else {
-        return markers + blank(mags, |value| value.abs() >= 90.0);
+        return markers + blank(mags, |value| value.abs() >= LARGE_MARKER);
     };
-    let margin = (high - low).max(2.0);
+    let margin = (high - low).max(NEAR_ZERO);
     let apart = |value: f64| value < low - margin || value > high + margin;
     markers
         + blank(mags, |value| (is_nines(value) || (value == 0.0 && !differential)) && apart(value))

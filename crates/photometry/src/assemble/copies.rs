@@ -17,7 +17,7 @@ pub(super) fn drop(field: &mut Field) {
         start += tied.len();
     }
     let copies = copied.iter().filter(|&&copy| copy).count();
-    // One coarse magnitude may recur within one rounded time by chance, but hardly so often.
+    // A lone star may repeat a rounded magnitude at a rounded time, but not in half of its frames.
     let lone = field.sources.iter().filter(|source| !source.pivot).count() == 1;
     if copies == 0 || (lone && 2 * copies < copied.len()) {
         return;

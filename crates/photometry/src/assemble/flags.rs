@@ -6,7 +6,7 @@ use super::clean::FLAGGED;
 use super::rows::Rows;
 use crate::error::Result;
 use crate::hint::hint;
-use crate::layout::{Layout, Sense, Series};
+use crate::layout::{FlagKind, Layout, Series};
 use crate::table::Table;
 use crate::table::number::{Decimal, LIMIT};
 
@@ -15,35 +15,34 @@ const CLEAR: &[&str] = &[
     "g", "noerror",
 ];
 
-fn is_set(label: &str, sense: Sense) -> bool {
+fn is_set(label: &str, kind: FlagKind) -> bool {
     let is = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(label));
     let zero =
         [Decimal::POINT, Decimal::COMMA].iter().any(|d| d.parse(label.as_bytes()) == Some(0.0));
-    match sense {
-        Sense::Discrepant => is(&["T", "Y"]),
+    match kind {
+        FlagKind::Discrepant => is(&["T", "Y"]),
         _ => !zero && !is(CLEAR),
     }
 }
 
 /// Whether each row has a flag set.
-fn marked(rows: &Rows, column: usize, sense: Sense) -> impl Iterator<Item = bool> {
+fn marked(rows: &Rows, column: usize, kind: FlagKind) -> impl Iterator<Item = bool> {
     let column = rows.labels(column);
-    let set: Vec<_> = column.labels.iter().map(|label| is_set(label, sense)).collect();
+    let set: Vec<_> = column.labels.iter().map(|label| is_set(label, kind)).collect();
     column.codes.iter().map(move |&code| set[code as usize])
 }
 
 /// Some programs write 1 for a good row, and dropping those would leave only the bad ones.
-pub(super) fn check_sense(table: &Table, layout: &Layout, rows: &Rows) -> Result<()> {
-    for flag in layout.flags.iter().filter(|flag| flag.sense == Sense::Quality) {
-        if 2 * marked(rows, flag.column, flag.sense).filter(|&set| set).count() > rows.len {
+pub(super) fn check_quality_flags(table: &Table, layout: &Layout, rows: &Rows) -> Result<()> {
+    for flag in layout.flags.iter().filter(|flag| flag.kind == FlagKind::Quality) {
+        if 2 * marked(rows, flag.column, flag.kind).filter(|&set| set).count() > rows.len {
             let column = table.title(flag.column);
             let cause = format!("column {column} flags most rows, so its sense is unclear");
-            return Err(table.error(cause).hint(hint![
-                "choose the good rows with ",
+            return Err(table.error(cause).hint(hint!(
+                "choose the good rows with {}, or keep all with {}",
                 Where.set_to("COLUMN=VALUE"),
-                ", or keep all with ",
                 KeepFlagged
-            ]));
+            )));
         }
     }
     Ok(())
@@ -52,10 +51,10 @@ pub(super) fn check_sense(table: &Table, layout: &Layout, rows: &Rows) -> Result
 /// A series' values by row, with the marked ones replaced.
 pub(super) fn values<'a>(rows: &'a Rows, layout: &Layout, series: &Series) -> Cow<'a, [f64]> {
     let mut values = Cow::Borrowed(rows.numbers(series.value));
-    let flags = layout.flags.iter().map(|flag| (flag.column, flag.sense));
-    for (column, sense) in flags.chain(series.flag.map(|column| (column, Sense::Bad))) {
-        for (row, _) in marked(rows, column, sense).enumerate().filter(|(_, set)| *set) {
-            values.to_mut()[row] = if sense == Sense::Limit { LIMIT } else { FLAGGED };
+    let flags = layout.flags.iter().map(|flag| (flag.column, flag.kind));
+    for (column, kind) in flags.chain(series.flag.map(|column| (column, FlagKind::Bad))) {
+        for (row, _) in marked(rows, column, kind).enumerate().filter(|(_, set)| *set) {
+            values.to_mut()[row] = if kind == FlagKind::Limit { LIMIT } else { FLAGGED };
         }
     }
     if let Some((column, peak)) = layout.saturation.zip(series.peak) {
@@ -65,7 +64,7 @@ pub(super) fn values<'a>(rows: &'a Rows, layout: &Layout, series: &Series) -> Co
             highest.iter().copied().filter(|&peak| peak > 0.0).fold(f64::INFINITY, f64::min);
         let over = |peak: usize, row: usize| rows.numbers(peak)[row] >= limit * (1.0 - 1e-6);
         for row in (0..rows.len).filter(|&row| highest[row] > 0.0) {
-            // A column of 0 and 1, or a level that no peak reaches, speaks of the whole frame.
+            // If no star reaches the limit, as when the column is 0 or 1, all of the frame goes.
             if over(peak, row)
                 || !layout.series.iter().filter_map(|s| s.peak).any(|peak| over(peak, row))
             {

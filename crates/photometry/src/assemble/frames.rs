@@ -11,12 +11,14 @@ use crate::words::count;
 pub(super) const NOWHERE: u32 = u32::MAX;
 /// Light-time corrections differ by less than this across a field, in seconds.
 const TOLERANCE: f64 = 30.0;
+/// Rows closer than this share of the shortest step are one frame. Under half keeps frames apart.
+const STEP_SHARE: f64 = 0.45;
 /// Rows with one frame name but times further apart than this are not of one exposure.
 const EXPOSURE_SPREAD: f64 = 120.0;
 
 /// For each row, its source and its time in seconds.
 #[derive(Clone, Copy)]
-pub(super) struct Points<'a> {
+pub(super) struct Measurements<'a> {
     pub(super) stars: &'a [u32],
     pub(super) star_count: usize,
     pub(super) times: &'a [f64],
@@ -32,8 +34,8 @@ pub(super) struct Frames {
     pub(super) notes: Vec<String>,
 }
 
-pub(super) enum Problem {
-    /// Sources times frames is out of proportion to the rows.
+pub(super) enum MatchError {
+    /// There are so many frames that nearly all of the grid of sources by frames would be empty.
     TooSparse(usize),
     /// Most sources are repeated in the named frame of this row.
     Repeated(usize),
@@ -60,44 +62,45 @@ impl Frames {
 
     /// Frames by `names` (a code for each row, and how many there are), or else by time.
     pub(super) fn matching(
-        points: Points,
+        measurements: Measurements,
         names: Option<(&[u32], usize)>,
-    ) -> Result<Self, Problem> {
-        let named = names.and_then(|(codes, count)| Self::by_name(points, codes, count));
+    ) -> Result<Self, MatchError> {
+        let named = names.and_then(|(codes, count)| Self::by_name(measurements, codes, count));
         let by_name = named.is_some();
-        let mut frames = named.unwrap_or_else(|| Self::by_time(points));
-        frames.make_grid(points)?;
+        let mut frames = named.unwrap_or_else(|| Self::by_time(measurements));
+        frames.make_grid(measurements)?;
         if frames.grid.has_repeats {
-            frames.separate_repeats(points, by_name)?;
-            frames.make_grid(points)?;
+            frames.separate_repeats(measurements, by_name)?;
+            frames.make_grid(measurements)?;
         }
         Ok(frames)
     }
 
-    fn make_grid(&mut self, points: Points) -> Result<(), Problem> {
-        let cells = points.star_count.saturating_mul(self.times.len());
-        if cells > limits::grid_cells(points.stars.len()) {
-            return Err(Problem::TooSparse(self.times.len()));
+    fn make_grid(&mut self, measurements: Measurements) -> Result<(), MatchError> {
+        let cells = measurements.star_count.saturating_mul(self.times.len());
+        if cells > limits::grid_cells(measurements.stars.len()) {
+            return Err(MatchError::TooSparse(self.times.len()));
         }
-        self.grid = Grid::new(self, points);
+        self.grid = Grid::new(self, measurements);
         Ok(())
     }
 
     /// `None` if the names are not exposures': they recur each night, or name a star's file.
-    fn by_name(points: Points, codes: &[u32], count: usize) -> Option<Self> {
+    fn by_name(measurements: Measurements, codes: &[u32], count: usize) -> Option<Self> {
         let mut spans = vec![(f64::INFINITY, f64::NEG_INFINITY); count];
-        for (&code, &time) in codes.iter().zip(points.times) {
+        for (&code, &time) in codes.iter().zip(measurements.times) {
             let span = &mut spans[code as usize];
             *span = (span.0.min(time), span.1.max(time));
         }
         // A name for every row of several stars counts rows, and not frames.
-        let shared = count < codes.len() || points.star_count == 1;
+        let shared = count < codes.len() || measurements.star_count == 1;
         (shared && spans.iter().all(|(first, last)| last - first <= EXPOSURE_SPREAD))
             .then(|| Self::sorted(codes.to_vec(), spans.iter().map(|span| span.0).collect()))
     }
 
-    fn by_time(points: Points) -> Self {
-        let (mut times, tolerance) = rayon::join(|| distinct(points.times), || tolerance(points));
+    fn by_time(measurements: Measurements) -> Self {
+        let (mut times, tolerance) =
+            rayon::join(|| distinct(measurements.times), || tolerance(measurements));
         times.dedup_by(|time, start| *time - *start <= tolerance);
         times.shrink_to_fit();
 
@@ -105,8 +108,8 @@ impl Frames {
             times.get(frame).is_some_and(|&start| start <= time)
                 && times.get(frame + 1).is_none_or(|&next| time < next)
         };
-        let mut of_row = vec![0; points.times.len()];
-        of_row.par_chunks_mut(1 << 16).zip(points.times.par_chunks(1 << 16)).for_each(
+        let mut of_row = vec![0; measurements.times.len()];
+        of_row.par_chunks_mut(1 << 16).zip(measurements.times.par_chunks(1 << 16)).for_each(
             |(frames, rows)| {
                 let mut last = 0;
                 for (frame, &time) in frames.iter_mut().zip(rows) {
@@ -122,9 +125,13 @@ impl Frames {
 
     /// Where every source has k rows at one time, they are k frames in file order. A source with
     /// more or fewer rows than the rest cannot be matched to them, and is left without values.
-    fn separate_repeats(&mut self, points: Points, named: bool) -> Result<(), Problem> {
+    fn separate_repeats(
+        &mut self,
+        measurements: Measurements,
+        named: bool,
+    ) -> Result<(), MatchError> {
         let mut rows: Vec<_> = (0..self.of_row.len())
-            .map(|row| (self.of_row[row], points.stars[row], row as u32))
+            .map(|row| (self.of_row[row], measurements.stars[row], row as u32))
             .collect();
         rows.par_sort_unstable();
         let (mut times, mut unmatched) = (Vec::new(), 0);
@@ -137,7 +144,7 @@ impl Frames {
                 .max_by_key(|same| same.len())
                 .map_or(1, |same| same[0]);
             if named && usual > 1 {
-                return Err(Problem::Repeated(tied[0].2 as usize));
+                return Err(MatchError::Repeated(tied[0].2 as usize));
             }
             for star in stars {
                 for (rank, &(_, _, row)) in star.iter().enumerate() {
@@ -178,10 +185,10 @@ fn distinct(times: &[f64]) -> Vec<f64> {
     new
 }
 
-/// Less than half of the time between a source's closest frames, so that those stay apart.
-fn tolerance(points: Points) -> f64 {
-    let mut curves = vec![Vec::new(); points.star_count.min(64)];
-    for (&star, &time) in points.stars.iter().zip(points.times) {
+/// How far apart the times of one frame's rows may be, judged from the first sources.
+fn tolerance(measurements: Measurements) -> f64 {
+    let mut curves = vec![Vec::new(); measurements.star_count.min(64)];
+    for (&star, &time) in measurements.stars.iter().zip(measurements.times) {
         if let Some(curve) = curves.get_mut(star as usize) {
             curve.push(time);
         }
@@ -191,5 +198,5 @@ fn tolerance(points: Points) -> f64 {
         let steps = curve.windows(2).map(|pair| pair[1] - pair[0]);
         steps.filter(|&step| step > 0.0).fold(f64::INFINITY, f64::min)
     });
-    median(closest).map_or(TOLERANCE, |step| TOLERANCE.min(0.45 * step))
+    median(closest).map_or(TOLERANCE, |step| TOLERANCE.min(STEP_SHARE * step))
 }

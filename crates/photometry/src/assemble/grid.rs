@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::frames::{Frames, NOWHERE, Points};
+use super::frames::{Frames, Measurements, NOWHERE};
 
 /// For a long table, the row that each source has in each frame.
 #[derive(Default)]
@@ -15,10 +15,10 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    pub(super) fn new(frames: &Frames, points: Points) -> Self {
-        let stars = points.star_count;
+    pub(super) fn new(frames: &Frames, measurements: Measurements) -> Self {
+        let stars = measurements.star_count;
         let (mut rows, mut replaced) = (vec![0; stars * frames.times.len()], 0);
-        for (row, (&frame, &star)) in (1..).zip(frames.of_row.iter().zip(points.stars)) {
+        for (row, (&frame, &star)) in (1..).zip(frames.of_row.iter().zip(measurements.stars)) {
             if frame != NOWHERE {
                 replaced |=
                     std::mem::replace(&mut rows[frame as usize * stars + star as usize], row);

@@ -2,17 +2,17 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::doubts::too_sparse;
-use super::frames::{Frames, Points, Problem};
-use super::{Placed, named_target};
+use super::checks::too_sparse;
+use super::frames::{Frames, MatchError, Measurements};
+use super::{FieldWithOrigin, named_target};
 use crate::calendar::{DAY, UNIX_EPOCH_JD};
 use crate::error::Result;
 use crate::field::{Field, Source};
 use crate::vocabulary::names::is_band;
 
 /// Joins the curves of each band. Curves that share no frames, as one star's nights, stay apart.
-pub(crate) fn join(curves: Vec<Placed>) -> Result<Vec<Field>> {
-    let (mut bands, mut places) = (Vec::<Vec<Placed>>::new(), HashMap::new());
+pub(crate) fn join(curves: Vec<FieldWithOrigin>) -> Result<Vec<Field>> {
+    let (mut bands, mut places) = (Vec::<Vec<FieldWithOrigin>>::new(), HashMap::new());
     let suffixes: HashSet<_> = curves.iter().map(|curve| named_band(&curve.field)).collect();
     // `comp_B` and `comp_V` are bands, but among `star_A` and `star_B` the letters are names.
     let by_name = suffixes.len() > 1 && !suffixes.contains(&None);
@@ -41,7 +41,7 @@ fn named_band(field: &Field) -> Option<String> {
     name.rsplit(['_', '-', '.', ' ']).next().filter(|last| is_band(last)).map(str::to_owned)
 }
 
-fn join_band(curves: &[Placed]) -> Result<Option<Field>> {
+fn join_band(curves: &[FieldWithOrigin]) -> Result<Option<Field>> {
     let [first, .., last] = curves else { return Ok(None) };
     let file = format!("{} to {}", first.field.file, last.field.file);
     let (mut stars, mut times) = (Vec::new(), Vec::new());
@@ -49,10 +49,10 @@ fn join_band(curves: &[Placed]) -> Result<Option<Field>> {
         times.extend(curve.field.times.iter().map(|time| curve.origin + time));
         stars.resize(times.len(), star as u32);
     }
-    let points = Points { stars: &stars, star_count: curves.len(), times: &times };
-    let frames = Frames::matching(points, None).map_err(|problem| {
-        let (Problem::TooSparse(frames) | Problem::Repeated(frames)) = problem;
-        too_sparse(&file, points, frames)
+    let measurements = Measurements { stars: &stars, star_count: curves.len(), times: &times };
+    let frames = Frames::matching(measurements, None).map_err(|problem| {
+        let (MatchError::TooSparse(frames) | MatchError::Repeated(frames)) = problem;
+        too_sparse(&file, measurements, frames)
     })?;
     let shortest = curves.iter().map(|curve| curve.field.times.len()).min().unwrap_or(0);
     if 2 * (times.len() - frames.times.len()) < shortest {
@@ -60,7 +60,7 @@ fn join_band(curves: &[Placed]) -> Result<Option<Field>> {
     }
 
     let by_row = |values: fn(&Field) -> Option<&Vec<f64>>| -> Vec<f64> {
-        let own = |curve: &Placed| {
+        let own = |curve: &FieldWithOrigin| {
             values(&curve.field).cloned().unwrap_or_else(|| vec![f64::NAN; curve.field.times.len()])
         };
         curves.iter().flat_map(own).collect()
@@ -77,22 +77,13 @@ fn join_band(curves: &[Placed]) -> Result<Option<Field>> {
     });
     let sources: Vec<_> = sources.collect();
 
-    let labels: Vec<String> = curves
-        .iter()
-        .flat_map(|curve| {
-            curve
-                .field
-                .groups
-                .clone()
-                .unwrap_or_else(|| vec![String::new(); curve.field.times.len()])
-        })
-        .collect();
-    let mut codes = HashMap::new();
-    let codes: Vec<_> = labels
-        .iter()
-        .enumerate()
-        .map(|(row, label)| *codes.entry(label).or_insert(row as u32))
-        .collect();
+    let own_labels = |field: &Field| {
+        field.groups.clone().unwrap_or_else(|| vec![String::new(); field.times.len()])
+    };
+    let labels: Vec<String> = curves.iter().flat_map(|curve| own_labels(&curve.field)).collect();
+    let mut firsts = HashMap::new();
+    let code = |(label, row)| *firsts.entry(label).or_insert(row);
+    let codes: Vec<u32> = labels.iter().zip(0..).map(code).collect();
     let groups = frames.labels(&codes, &labels).ok().filter(|_| first.field.groups.is_some());
     let origin = frames.times[0];
     Ok(Some(Field {
@@ -111,15 +102,12 @@ fn join_band(curves: &[Placed]) -> Result<Option<Field>> {
 }
 
 /// The notes that every file has, then the first few of the rest with their files' names.
-fn notes(curves: &[Placed]) -> Vec<String> {
+fn notes(curves: &[FieldWithOrigin]) -> Vec<String> {
     let mut common = curves[0].field.notes.clone();
     common.retain(|note| curves.iter().all(|curve| curve.field.notes.contains(note)));
-    let own = curves.iter().flat_map(|Placed { field, .. }| {
-        field
-            .notes
-            .iter()
-            .filter(|note| !common.contains(note))
-            .map(|note| format!("{}: {note}", field.file))
+    let own = curves.iter().flat_map(|FieldWithOrigin { field, .. }| {
+        let own = field.notes.iter().filter(|note| !common.contains(note));
+        own.map(|note| format!("{}: {note}", field.file))
     });
     let mut own: Vec<_> = own.collect();
     if own.len() > 5 {

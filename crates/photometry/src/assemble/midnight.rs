@@ -3,6 +3,9 @@
 use crate::calendar::DAY;
 use crate::median::extremes;
 
+/// So many rows in time order are no accident: shuffled rows make runs of about 2.
+const ORDERED_RUN: usize = 8;
+
 /// Makes times of day count on past midnight. The night begins after the longest time without
 /// frames, so the order of the rows does not matter.
 ///
@@ -19,8 +22,8 @@ pub(super) fn unwrap(times: &mut [f64], is_first_source: impl Fn(usize) -> bool)
 
     let own: Vec<_> =
         (0..times.len()).filter(|&row| is_first_source(row)).map(|row| times[row]).collect();
-    // Shuffled rows make runs of about 2. Long runs in order that overlap are separate nights.
-    let runs = own.chunk_by(|a, b| a <= b).filter(|run| run.len() >= 8);
+    // Long runs in time order that cover the same hours are separate nights.
+    let runs = own.chunk_by(|a, b| a <= b).filter(|run| run.len() >= ORDERED_RUN);
     let covered: usize = runs.clone().map(<[_]>::len).sum();
     // Images sorted as text (q1, q10, q100, q101) start each run with up to two early frames.
     let mut spans: Vec<_> = runs.filter_map(|run| extremes(run[2..].iter().copied())).collect();

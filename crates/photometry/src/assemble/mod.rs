@@ -1,9 +1,9 @@
 //! From a table and its layout to fields.
 
 mod check_star;
+mod checks;
 mod clean;
 mod copies;
-mod doubts;
 mod flags;
 mod frames;
 mod grid;
@@ -17,13 +17,13 @@ use rayon::prelude::*;
 use crate::calendar::{DAY, UNIX_EPOCH_JD};
 use crate::error::Result;
 use crate::field::{Field, Source};
-use crate::layout::{Layout, Sense, Series};
+use crate::layout::{FlagKind, Layout, Series};
 use crate::options::ReadOptions;
 use crate::table::Table;
 use crate::vocabulary::names::is_target_name;
 use crate::words::fold;
-use clean::Tally;
-use frames::{Frames, Points, Problem};
+use clean::MissingCounts;
+use frames::{Frames, MatchError, Measurements};
 pub(crate) use join::join;
 use rows::Rows;
 
@@ -31,7 +31,7 @@ use rows::Rows;
 const UNTIMED_STEP: f64 = 60.0;
 
 /// A field, and the time of its first frame in seconds on its file's own scale.
-pub(crate) struct Placed {
+pub(crate) struct FieldWithOrigin {
     pub(crate) field: Field,
     origin: f64,
 }
@@ -40,11 +40,11 @@ pub(crate) fn fields(
     table: &Table,
     mut layout: Layout,
     options: &ReadOptions,
-) -> Result<Vec<Placed>> {
+) -> Result<Vec<FieldWithOrigin>> {
     let filters = table.filters(&options.filters)?;
-    // Whoever selects rows by a flag has said what it means.
+    // A flag column that the user selects rows by is not applied a second time.
     layout.flags.retain(|flag| {
-        flag.sense == Sense::Limit
+        flag.kind == FlagKind::Limit
             || !(options.keep_flagged || filters.iter().any(|f| f.0 == flag.column))
     });
     if options.keep_flagged {
@@ -52,11 +52,11 @@ pub(crate) fn fields(
         layout.series.iter_mut().for_each(|series| series.flag = None);
     }
     let rows = Rows::read(table, &layout, filters)?;
-    flags::check_sense(table, &layout, &rows)?;
+    flags::check_quality_flags(table, &layout, &rows)?;
     let mut notes = layout.notes.clone();
-    let parts = rows.divide(table, &layout, &mut notes)?;
+    let subsets = rows.divide(table, &layout, &mut notes)?;
     let assembler = Assembler { table, layout: &layout, notes };
-    let fields: Vec<_> = parts.into_par_iter().map(|rows| assembler.part(rows)).collect();
+    let fields: Vec<_> = subsets.into_par_iter().map(|rows| assembler.subset(rows)).collect();
     Ok(fields.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
 }
 
@@ -68,7 +68,7 @@ struct Assembler<'a> {
 
 impl Assembler<'_> {
     /// The fields of rows that share a field and a band: one, unless each band has its own column.
-    fn part(&self, mut rows: Rows) -> Result<Vec<Placed>> {
+    fn subset(&self, mut rows: Rows) -> Result<Vec<FieldWithOrigin>> {
         let frames = self.frames(&mut rows)?;
         let band = rows.common(self.layout.band).map(|band| self.layout.band_name(band));
         let all: Vec<_> = self.layout.series.iter().collect();
@@ -96,16 +96,13 @@ impl Assembler<'_> {
                 if time.wraps
                     && !midnight::unwrap(&mut times, |row| stars.is_none_or(|s| s.codes[row] == 0))
                 {
-                    return Err(doubts::repeated_hours(table, time.column));
+                    return Err(checks::repeated_hours(table, time.column));
                 }
             }
             (None, Some(frame)) => {
                 let frame = rows.labels(frame);
-                let numbers: Option<Vec<f64>> = frame
-                    .labels
-                    .iter()
-                    .map(|label| label.parse().ok().map(|n: u32| n.into()))
-                    .collect();
+                let number = |label: &String| label.parse::<u32>().ok().map(f64::from);
+                let numbers: Option<Vec<f64>> = frame.labels.iter().map(number).collect();
                 let order = |&code: &u32| {
                     numbers.as_ref().map_or(0.0, |numbers| numbers[code as usize] * DAY)
                 };
@@ -116,13 +113,14 @@ impl Assembler<'_> {
         let Some(stars) = stars else { return Ok(Frames::from_rows(&times)) };
         let names = layout.frame.map(|column| rows.labels(column));
         let named = names.filter(|names| !names.labels.contains(&String::new()));
-        let points = Points { stars: &stars.codes, star_count: stars.labels.len(), times: &times };
+        let measurements =
+            Measurements { stars: &stars.codes, star_count: stars.labels.len(), times: &times };
         let named = named.map(|names| (&names.codes[..], names.labels.len()));
-        Frames::matching(points, named).map_err(|problem| match problem {
-            Problem::TooSparse(frames) => doubts::too_sparse(&table.file, points, frames),
-            Problem::Repeated(row) => {
+        Frames::matching(measurements, named).map_err(|problem| match problem {
+            MatchError::TooSparse(frames) => checks::too_sparse(&table.file, measurements, frames),
+            MatchError::Repeated(row) => {
                 let frame = names.map_or("", |names| &names.labels[names.codes[row] as usize]);
-                doubts::repeated_rows(table, frame)
+                checks::repeated_rows(table, frame)
             }
         })
     }
@@ -133,25 +131,27 @@ impl Assembler<'_> {
         frames: &Frames,
         series: &Series,
         own_name: &str,
-    ) -> Vec<(Source, Tally)> {
+    ) -> Vec<(Source, MissingCounts)> {
         let values = flags::values(rows, self.layout, series);
-        let spreads = series.spread.map(|spread| rows.numbers(spread.column()));
+        let uncertainties =
+            series.uncertainty.map(|uncertainty| rows.numbers(uncertainty.column()));
         let differential = self.layout.pivot.is_some();
         let Some(stars) = self.layout.star.map(|column| rows.labels(column)) else {
             let name = if series.name.is_empty() { own_name } else { &series.name }.to_owned();
-            let (mags, errors) = (frames.curve(&values), spreads.map(|all| frames.curve(all)));
-            let (mut source, tally) = clean::source(name, mags, errors, series, differential);
+            let (mags, errors) =
+                (frames.curve(&values), uncertainties.map(|all| frames.curve(all)));
+            let (mut source, missing) = clean::source(name, mags, errors, series, differential);
             if let Some(minus) = series.minus.map(|column| frames.curve(rows.numbers(column))) {
                 let (other, _) = clean::source(String::new(), minus, None, series, differential);
                 source.mags.iter_mut().zip(other.mags).for_each(|(mag, other)| *mag -= other);
             }
-            return vec![(source, tally)];
+            return vec![(source, missing)];
         };
         let share = stars.labels.len().div_ceil(rayon::current_num_threads()).clamp(1, 256);
         let some = |(index, names): (usize, &[String])| -> Vec<_> {
             let curves =
                 |values| frames.grid.curves(values, index * share..index * share + names.len());
-            let mut errors = spreads.into_iter().flat_map(curves);
+            let mut errors = uncertainties.into_iter().flat_map(curves);
             let source = |(name, mags): (&String, _)| {
                 clean::source(name.clone(), mags, errors.next(), series, differential)
             };
@@ -166,16 +166,16 @@ impl Assembler<'_> {
         frames: &Frames,
         series: &[&Series],
         band: Option<String>,
-    ) -> Result<Placed> {
+    ) -> Result<FieldWithOrigin> {
         let (table, layout) = (self.table, self.layout);
         let name = rows.common(layout.field);
         let own_name = name.as_deref().unwrap_or_else(|| stem(&table.file));
-        let (mut sources, mut tally) = (Vec::new(), Tally::default());
+        let (mut sources, mut missing) = (Vec::new(), MissingCounts::default());
         for (source, own) in
             series.iter().flat_map(|series| self.sources(rows, frames, series, own_name))
         {
             sources.push(source);
-            tally.add(own);
+            missing.add(own);
         }
         let target = match (&layout.target, layout.star) {
             _ if sources.len() == 1 => Some(0),
@@ -183,9 +183,9 @@ impl Assembler<'_> {
             (None, Some(_)) => named_target(&sources, name.as_deref()),
             (None, None) => None,
         };
-        let mut notes = [self.notes.clone(), frames.notes.clone(), tally.notes()].concat();
+        let mut notes = [self.notes.clone(), frames.notes.clone(), missing.notes()].concat();
         if layout.scale_assumed {
-            notes.extend(doubts::check_magnitudes(table, &sources)?);
+            notes.extend(checks::check_magnitudes(table, &sources)?);
         }
         let check = layout.check.as_ref().and_then(|check| check_star::find(check, rows, frames));
         if layout.check.is_some() && check.is_none() {
@@ -194,19 +194,18 @@ impl Assembler<'_> {
         let (check, comparison) = check.unzip();
         sources.extend(check);
         if let Some(pivot) = comparison.as_ref().or(layout.pivot.as_ref()) {
-            notes.push(format!(
-                "the values are differential, against {}",
-                add_pivot(&mut sources, pivot)
-            ));
+            let pivot = add_pivot(&mut sources, pivot);
+            notes.push(format!("the values are differential, against {pivot}"));
         }
-        notes.extend(doubts::instruments(table, layout, rows));
+        notes.extend(checks::instruments(table, layout, rows));
 
         let groups = layout.group.map(|column| {
             let groups = rows.labels(column);
-            let split = |frame| doubts::split_frame(table, column, frame);
+            let split = |frame| checks::split_frame(table, column, frame);
             frames.labels(&groups.codes, &groups.labels).map_err(split)
         });
         let origin = frames.times[0];
+        let dated = layout.time.as_ref().is_some_and(|time| time.zero_jd.is_some());
         let since = |(index, time): (usize, &f64)| {
             if layout.time.is_some() { time - origin } else { index as f64 * UNTIMED_STEP }
         };
@@ -222,14 +221,8 @@ impl Assembler<'_> {
             columns: layout.describe(table, series),
             times: frames.times.iter().enumerate().map(since).collect(),
             timed: layout.time.is_some(),
-            start_jd: layout
-                .time
-                .as_ref()
-                .and_then(|time| time.zero_jd)
-                .map(|_| UNIX_EPOCH_JD + origin / DAY),
-            groups: groups
-                .transpose()?
-                .filter(|groups| groups.iter().any(|group| !group.is_empty())),
+            start_jd: dated.then_some(UNIX_EPOCH_JD + origin / DAY),
+            groups: groups.transpose()?.filter(|all| all.iter().any(|group| !group.is_empty())),
             airmass: means(layout.airmass),
             seeing: means(layout.seeing),
             sources,
@@ -238,9 +231,9 @@ impl Assembler<'_> {
         };
         if layout.time.is_some() {
             copies::drop(&mut field);
-            field.notes.extend(doubts::tied_times(&field.times));
+            field.notes.extend(checks::tied_times(&field.times));
         }
-        Ok(Placed { field, origin })
+        Ok(FieldWithOrigin { field, origin })
     }
 }
 

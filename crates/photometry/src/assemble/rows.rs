@@ -41,10 +41,10 @@ impl Rows {
         };
         for series in &layout.series {
             want(Some(series.value), Kind::Number);
-            want(series.spread.map(|spread| spread.column()), Kind::Number);
+            want(series.uncertainty.map(|uncertainty| uncertainty.column()), Kind::Number);
             want(series.minus, Kind::Number);
             want(series.flag, Kind::Label);
-            want(series.peak, Kind::Aside);
+            want(series.peak, Kind::OptionalNumber);
         }
         // In a wide table a frame's name matters only to order rows that have no times.
         let frame = layout.frame.filter(|_| layout.star.is_some() || layout.time.is_none());
@@ -54,14 +54,16 @@ impl Rows {
             want(column, Kind::Label);
         }
         for column in [layout.airmass, layout.seeing, layout.saturation] {
-            want(column, Kind::Aside);
+            want(column, Kind::OptionalNumber);
         }
         layout.flags.iter().for_each(|flag| want(Some(flag.column), Kind::Label));
         if let Some(check) = &layout.check {
             [check.name, check.comparison_name]
                 .into_iter()
                 .for_each(|c| want(Some(c), Kind::Label));
-            [check.mag, check.comparison_mag].into_iter().for_each(|c| want(Some(c), Kind::Aside));
+            [check.mag, check.comparison_mag]
+                .into_iter()
+                .for_each(|c| want(Some(c), Kind::OptionalNumber));
         }
         let used = request.columns.len();
         if let Some(time) = &layout.time {
@@ -97,7 +99,7 @@ impl Rows {
         self.labels(column?).labels.first().filter(|label| !label.is_empty()).cloned()
     }
 
-    /// One part for each field and band, without the rows that lack a time or a source's name.
+    /// One subset for each field and band, without the rows that lack a time or a source's name.
     pub(super) fn divide(
         self,
         table: &Table,
@@ -121,7 +123,7 @@ impl Rows {
         {
             return Ok(vec![self]);
         }
-        let (mut parts, mut places) = (Vec::<Vec<u32>>::new(), HashMap::new());
+        let (mut subsets, mut places) = (Vec::<Vec<u32>>::new(), HashMap::new());
         let (mut last, mut untimed, mut unnamed) = (None, 0, 0);
         for row in 0..self.len {
             if self.times.get(row).is_some_and(|time| time.is_nan()) {
@@ -132,20 +134,19 @@ impl Rows {
                 let key = keys.map(|key| key.map(|key| key.codes[row]));
                 let place = match last {
                     Some((last_key, place)) if last_key == key => place,
-                    _ => *places.entry(key).or_insert(parts.len()),
+                    _ => *places.entry(key).or_insert(subsets.len()),
                 };
                 last = Some((key, place));
-                parts.resize_with(parts.len().max(place + 1), Vec::new);
-                parts[place].push(row as u32);
+                subsets.resize_with(subsets.len().max(place + 1), Vec::new);
+                subsets[place].push(row as u32);
             }
-            if parts.len() > limits::FIELDS {
+            if subsets.len() > limits::FIELDS {
                 let cause = format!("there are more than {} fields and bands", limits::FIELDS);
-                return Err(table.error(cause).hint(hint![
-                    "check ",
+                return Err(table.error(cause).hint(hint!(
+                    "check {}, or choose some with {}",
                     BandColumn,
-                    ", or choose some with ",
                     Where
-                ]));
+                )));
             }
         }
         for (rows, lack) in [(untimed, "a usable time"), (unnamed, "a source's name")] {
@@ -153,17 +154,21 @@ impl Rows {
                 notes.push(format!("skipped {} without {lack}", count(rows, "row")));
             }
         }
-        match (parts.is_empty(), untimed) {
-            (false, _) => Ok(self.take(&parts)),
-            (true, 0) => Err(table.error("no rows are left to read").hint(hint!["check ", Where])),
-            (true, _) => Err(table
-                .error("no row has a usable time")
-                .hint(hint!["check ", TimeColumn, " and ", TimeFormat])),
+        match (subsets.is_empty(), untimed) {
+            (false, _) => Ok(self.take(&subsets)),
+            (true, 0) => {
+                Err(table.error("no rows are left to read").hint(hint!("check {}", Where)))
+            }
+            (true, _) => Err(table.error("no row has a usable time").hint(hint!(
+                "check {} and {}",
+                TimeColumn,
+                TimeFormat
+            ))),
         }
     }
 
     /// Column by column, so that memory never holds two copies of the table.
-    fn take(self, parts: &[Vec<u32>]) -> Vec<Self> {
+    fn take(self, subsets: &[Vec<u32>]) -> Vec<Self> {
         let numbers = |all: &[f64], rows: &[u32]| {
             rows.iter().filter_map(|&row| all.get(row as usize).copied()).collect()
         };
@@ -173,12 +178,12 @@ impl Rows {
             columns: Vec::new(),
             slots: self.slots.clone(),
         };
-        let mut taken: Vec<_> = parts.iter().map(start).collect();
+        let mut taken: Vec<_> = subsets.iter().map(start).collect();
         drop(self.times);
         for whole in self.columns {
-            // For each label, the last part that had it and its code there.
+            // For each label, the last subset that had it and its code there.
             let mut local = vec![(usize::MAX, 0); whole.labels.len()];
-            for (index, (rows, part)) in parts.iter().zip(&mut taken).enumerate() {
+            for (index, (rows, subset)) in subsets.iter().zip(&mut taken).enumerate() {
                 let mut column =
                     Column { numbers: numbers(&whole.numbers, rows), ..Column::default() };
                 for &code in rows.iter().filter_map(|&row| whole.codes.get(row as usize)) {
@@ -189,7 +194,7 @@ impl Rows {
                     }
                     column.codes.push(known.1);
                 }
-                part.columns.push(column);
+                subset.columns.push(column);
             }
         }
         taken

@@ -33,7 +33,7 @@ pub fn files(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
         }
         if inside.is_empty() {
             return Err(Error::in_file(&path.to_string_lossy(), "it holds no light-curve files")
-                .hint(hint!["name the files themselves if their extension is unusual"]));
+                .hint(hint!("name the files themselves if their extension is unusual")));
         }
         inside.sort();
         found.extend(inside);

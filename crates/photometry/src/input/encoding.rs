@@ -30,13 +30,13 @@ pub(crate) fn decode_as(
             .or_else(|| Encoding::for_label_no_replacement(label.replace('-', "").as_bytes()))
             .ok_or_else(|| {
                 Error::new(format!("`{label}` is not a known encoding"))
-                    .hint(hint![Encoding, " takes a name such as `utf-8` or `windows-1252`"])
+                    .hint(hint!("{} takes a name such as `utf-8` or `windows-1252`", Encoding))
             })
     });
     let named = named.transpose()?;
     let invalid = |encoding: &str| {
         Error::in_file(name, format!("the text is not valid {encoding}"))
-            .hint(hint!["name its encoding with ", Encoding])
+            .hint(hint!("name its encoding with {}", Encoding))
     };
     match bytes {
         [0xff, 0xfe, 0, 0, rest @ ..] => return utf32(rest, u32::from_le_bytes, invalid),
@@ -49,7 +49,7 @@ pub(crate) fn decode_as(
     let known = known.or_else(|| std::str::from_utf8(bytes).is_ok().then_some(UTF_8));
     let binary = || {
         Error::in_file(name, "this is neither text nor a FITS, xlsx or Parquet table")
-            .hint(hint!["export the photometry as CSV"])
+            .hint(hint!("export the photometry as CSV"))
     };
     if known.is_none() && without_end_marks(bytes).contains(&0) {
         return Err(binary());

@@ -32,7 +32,7 @@ impl Input {
         let metadata = std::fs::metadata(path).map_err(|cause| failed(&cause))?;
         if !metadata.is_file() {
             return Err(failed(&"this is not a regular file")
-                .hint(hint!["save the data to a file, and give that file's name"]));
+                .hint(hint!("save the data to a file, and give that file's name")));
         }
         let file = File::open(path).map_err(|cause| failed(&cause))?;
         let input = Self { name: file_name(path), file, length: metadata.len() };
@@ -71,5 +71,5 @@ impl Input {
 
 pub(crate) fn too_large(file: &str, limit: u64) -> Error {
     Error::in_file(file, format!("the content is larger than the limit of {} MiB", limit >> 20))
-        .hint(hint!["split the file by field, or save it as plain UTF-8 CSV"])
+        .hint(hint!("split the file by field, or save it as plain UTF-8 CSV"))
 }

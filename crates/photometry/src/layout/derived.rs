@@ -2,16 +2,16 @@
 
 use std::collections::HashSet;
 
-use super::measures::Measure;
+use super::measures::NamedColumn;
+use crate::magnitudes::LARGEST_DIFFERENCE;
 use crate::median::median;
 use crate::table::Table;
 use crate::vocabulary::names::{is_target_name, key};
 use crate::words::list;
 
-/// The search for a difference among the values takes the cube of this many columns.
+/// Wider tables are not searched for differences, since the work grows as the cube of the width.
 const MOST_COMPARED: usize = 64;
-/// A magnitude is further from 0 than this, and the difference of two is closer.
-const DIFFERENCE: f64 = 5.0;
+
 /// What rounding three columns to a thousandth can add up to.
 const ROUNDING: f64 = 0.0016;
 
@@ -26,18 +26,18 @@ fn is_combined(name: &str, word: &str) -> bool {
 }
 
 /// Takes the differences and averages of stars out of `values` if the stars themselves are there too.
-pub(super) fn extract(table: &Table, values: &mut Vec<Measure>) -> Vec<Measure> {
+pub(super) fn extract(table: &Table, values: &mut Vec<NamedColumn>) -> Vec<NamedColumn> {
     let raw = || values.iter().filter(|value| !value.meaning.differential);
     if raw().count() < 2 {
         return Vec::new();
     }
     let stems: HashSet<_> = raw().map(|value| key(&value.meaning.stem)).collect();
-    let first_rows = |value: &Measure| -> Vec<f64> {
+    let first_rows = |value: &NamedColumn| -> Vec<f64> {
         let cells = table.cells(value.column).take(20);
         cells.map(|cell| table.decimal.parse(cell.as_bytes()).unwrap_or(f64::NAN)).collect()
     };
     let is_small =
-        |rows: &[f64]| median(rows.iter().copied()).is_some_and(|m| m.abs() < DIFFERENCE);
+        |rows: &[f64]| median(rows.iter().copied()).is_some_and(|m| m.abs() < LARGEST_DIFFERENCE);
     let stars: Vec<_> =
         raw().take(MOST_COMPARED).map(first_rows).filter(|rows| !is_small(rows)).collect();
     let is_difference = |own: Vec<f64>| {
@@ -52,7 +52,7 @@ pub(super) fn extract(table: &Table, values: &mut Vec<Measure>) -> Vec<Measure> 
     let has_target = raw().any(|value| is_target_name(&value.meaning.stem));
     // Beside only the target and a check star, an ensemble is the one comparison that there is.
     let (few, several) = (values.len() <= MOST_COMPARED, raw().count() > 3);
-    let is_derived = |value: &mut Measure| {
+    let is_derived = |value: &mut NamedColumn| {
         let pair = value.meaning.stem.split_once('-');
         (value.meaning.differential && has_target)
             || pair.is_some_and(|(a, b)| stems.contains(&key(a)) && stems.contains(&key(b)))
@@ -64,7 +64,7 @@ pub(super) fn extract(table: &Table, values: &mut Vec<Measure>) -> Vec<Measure> 
     values.extract_if(.., is_derived).collect()
 }
 
-pub(super) fn note(table: &Table, derived: &[Measure]) -> Option<String> {
+pub(super) fn note(table: &Table, derived: &[NamedColumn]) -> Option<String> {
     let names = list(derived.iter().map(|value| table.title(value.column)), 5);
     (!derived.is_empty()).then(|| {
         format!("left out {names} as derived from other columns; `--mag-column` reads one alone")

@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::measures::{Measure, Measures};
-use super::{Columns, Layout, Series, derived, tags, unnamed};
+use super::measures::{NamedColumn, ValueColumns};
+use super::{Columns, Layout, Series, derived, repeats, tags};
 use crate::error::{Error, Result};
 use crate::hint::{Setting, hint};
 use crate::median::{extremes, median};
@@ -14,6 +14,9 @@ use crate::vocabulary::names::{
     self, is_band, is_field_star_name, is_star_name, is_target_name, key,
 };
 use crate::words::list;
+
+/// Comparison stars are usually chosen within so many magnitudes of the target.
+const NEARBY: f64 = 3.0;
 
 /// Fills in the sources of `layout`. `format` is what the user says the table is.
 pub(super) fn map(
@@ -28,12 +31,12 @@ pub(super) fn map(
     taken.extend(columns.chosen(&options.error_column, Setting::ErrorColumn)?);
     if layout.star.is_none() && !matches!(format, Some("wide" | "single")) {
         let explicit = chosen.is_some() || format.is_some();
-        layout.star = star_column(columns, layout, &Measures::new(table, &taken), explicit);
+        layout.star = star_column(columns, layout, &ValueColumns::new(table, &taken), explicit);
     }
     if layout.star.is_none() && matches!(format, Some("long" | "iraf")) {
         return Err(table
             .error("no column names the sources")
-            .hint(hint!["name it with ", StarColumn]));
+            .hint(hint!("name it with {}", StarColumn)));
     }
     // `object` names what the telescope pointed at, when another column names the stars.
     let object = ["object", "objectname", "target", "targetname", "name"];
@@ -42,7 +45,7 @@ pub(super) fn map(
     layout.field = layout.field.or(pointing.filter(|&c| is_pointing(table, layout, c)));
     taken.extend(layout.star);
 
-    let measures = Measures::new(table, &taken);
+    let measures = ValueColumns::new(table, &taken);
     let values = match chosen {
         Some(value) => vec![value],
         None if layout.star.is_some() || format == Some("single") => one_source(table, &measures)?,
@@ -79,16 +82,15 @@ pub(super) fn map(
     if differential == values.len() {
         layout.pivot = Some(super::PIVOT.to_owned());
     } else if differential > 0 {
-        return Err(table.error("some columns are differential and some are not").hint(hint![
-            "skip one kind with ",
+        return Err(table.error("some columns are differential and some are not").hint(hint!(
+            "skip one kind with {}, or choose one column with {}",
             Columns,
-            ", or choose one column with ",
             MagColumn
-        ]));
+        )));
     }
-    let is_small = |value: &Measure| {
+    let is_small = |value: &NamedColumn| {
         value.meaning.scale != Some(Scale::Flux)
-            && median(table.numbers(value.column)).is_some_and(|level| level.abs() < 3.0)
+            && median(table.numbers(value.column)).is_some_and(|level| level.abs() < NEARBY)
     };
     let named = values.iter().any(|value| is_target_name(&value.meaning.stem));
     if !alone && !named && (differential > 0 || values.iter().all(is_small)) {
@@ -111,31 +113,31 @@ pub(super) fn map(
         flag_each_star(columns, layout);
         layout.notes.extend(passed_over(table, layout, &taken).filter(|_| !alone));
         if format.is_none() {
-            unnamed::check(table, layout)?;
+            repeats::check(table, layout)?;
         }
     }
-    unnamed::check_repeats(table, layout, options)
+    repeats::check_repeats(table, layout, options)
 }
 
-fn chosen_value(columns: &Columns, options: &ReadOptions) -> Result<Option<Measure>> {
+fn chosen_value(columns: &Columns, options: &ReadOptions) -> Result<Option<NamedColumn>> {
     let mag = columns.chosen(&options.mag_column, Setting::MagColumn)?;
     let (column, scale) = match (mag, columns.chosen(&options.flux_column, Setting::FluxColumn)?) {
         (Some(_), Some(_)) => {
             return Err(Error::new("both a magnitude column and a flux column were named")
-                .hint(hint!["give ", MagColumn, " or ", FluxColumn]));
+                .hint(hint!("give {} or {}", MagColumn, FluxColumn)));
         }
         (Some(column), None) => (column, Scale::Mag),
         (None, Some(column)) => (column, Scale::Flux),
         (None, None) => return Ok(None),
     };
     let meaning = Meaning { scale: Some(scale), ..Meaning::of(&columns.table.names[column]) };
-    Ok(Some(Measure { column, meaning }))
+    Ok(Some(NamedColumn { column, meaning }))
 }
 
 fn star_column(
     columns: &Columns,
     layout: &Layout,
-    measures: &Measures,
+    measures: &ValueColumns,
     explicit: bool,
 ) -> Option<usize> {
     let table = columns.table;
@@ -148,7 +150,7 @@ fn star_column(
     let is_long = |column: usize| {
         let others: Vec<_> =
             measures.values.iter().filter(|value| value.column != column).collect();
-        let general = |value: &&Measure| {
+        let general = |value: &&NamedColumn| {
             let Meaning { scale, stem, .. } = &value.meaning;
             (scale.is_some() && stem.is_empty()) || is_band(stem)
         };
@@ -175,7 +177,7 @@ fn star_column(
     first.map(|(column, _)| *column).filter(|&c| is_long(c) || table.distinct(c) > 1)
 }
 
-/// Whether all rows of one time agree in a column.
+/// Whether a column could name what the telescope pointed at: all rows of a frame agree in it.
 fn is_pointing(table: &Table, layout: &Layout, column: usize) -> bool {
     let Some(frame) = layout.frame.or(layout.time.as_ref().map(|time| time.column)) else {
         return table.distinct(column) == 1;
@@ -187,11 +189,11 @@ fn is_pointing(table: &Table, layout: &Layout, column: usize) -> bool {
 /// The best column for each stem, in file order.
 fn best_by_stem<'a>(
     table: &Table,
-    values: impl Iterator<Item = &'a Measure>,
-) -> Result<Vec<Measure>> {
+    values: impl Iterator<Item = &'a NamedColumn>,
+) -> Result<Vec<NamedColumn>> {
     let rank =
-        |value: &Measure| (table.numbers(value.column).next().is_none(), value.meaning.rank());
-    let (mut best, mut places) = (Vec::<Measure>::new(), HashMap::new());
+        |value: &NamedColumn| (table.numbers(value.column).next().is_none(), value.meaning.rank());
+    let (mut best, mut places) = (Vec::<NamedColumn>::new(), HashMap::new());
     for value in values {
         let place = *places.entry(&value.meaning.stem).or_insert(best.len());
         match best.get_mut(place) {
@@ -199,7 +201,7 @@ fn best_by_stem<'a>(
             Some(other) if table.names[other.column] == table.names[value.column] => {
                 return Err(table
                     .error(format!("several columns are named {}", table.title(value.column)))
-                    .hint(hint!["give each its own name with ", Columns]));
+                    .hint(hint!("give each its own name with {}", Columns)));
             }
             Some(other) if rank(value) < rank(other) => *other = value.clone(),
             Some(_) => {}
@@ -210,18 +212,17 @@ fn best_by_stem<'a>(
 
 fn no_values(table: &Table) -> Error {
     let names = list(table.names.iter().filter(|name| !name.is_empty()), 12);
-    table.error(format!("no column of magnitudes or fluxes was found among {names}")).hint(hint![
-        "name it with ",
+    table.error(format!("no column of magnitudes or fluxes was found among {names}")).hint(hint!(
+        "name it with {} or {}",
         MagColumn,
-        " or ",
         FluxColumn
-    ])
+    ))
 }
 
 /// The column of a table with one source in each row, or one column for each band.
-fn one_source(table: &Table, measures: &Measures) -> Result<Vec<Measure>> {
+fn one_source(table: &Table, measures: &ValueColumns) -> Result<Vec<NamedColumn>> {
     let mut values = best_by_stem(table, measures.values.iter())?;
-    let mut prefer = |wanted: &dyn Fn(&Measure) -> bool| {
+    let mut prefer = |wanted: &dyn Fn(&NamedColumn) -> bool| {
         if values.iter().any(wanted) {
             values.retain(wanted);
         }
@@ -239,7 +240,7 @@ fn one_source(table: &Table, measures: &Measures) -> Result<Vec<Measure>> {
             let names = list(values.iter().map(|value| &table.names[value.column]), 8);
             Err(table
                 .error(format!("the brightness could be in any of the columns {names}"))
-                .hint(hint!["choose one with ", MagColumn, " or ", FluxColumn]))
+                .hint(hint!("choose one with {} or {}", MagColumn, FluxColumn)))
         }
     }
 }
@@ -247,14 +248,15 @@ fn one_source(table: &Table, measures: &Measures) -> Result<Vec<Measure>> {
 /// The columns of a table with one frame in each row.
 fn sources(
     table: &Table,
-    measures: &Measures,
-    mut values: Vec<Measure>,
+    measures: &ValueColumns,
+    mut values: Vec<NamedColumn>,
     wide: bool,
-) -> Result<Vec<Measure>> {
-    let described = |value: &&Measure| value.meaning.scale.is_some();
-    let general = |value: &Measure| value.meaning.stem.is_empty() || is_band(&value.meaning.stem);
-    let star = |value: &Measure| is_star_name(&value.meaning.stem);
-    let level = |value: &Measure| median(table.numbers(value.column));
+) -> Result<Vec<NamedColumn>> {
+    let described = |value: &&NamedColumn| value.meaning.scale.is_some();
+    let general =
+        |value: &NamedColumn| value.meaning.stem.is_empty() || is_band(&value.meaning.stem);
+    let star = |value: &NamedColumn| is_star_name(&value.meaning.stem);
+    let level = |value: &NamedColumn| median(table.numbers(value.column));
     // `mag`, or bands alone: a light curve, unless other columns are plainly stars.
     let one_curve = values.iter().filter(described).any(|value| value.meaning.stem.is_empty())
         || values.iter().filter(described).all(general);
@@ -272,7 +274,7 @@ fn sources(
             let near =
                 level(value).zip(level(&first)).is_some_and(|(a, b)| match first.meaning.scale {
                     Some(Scale::Flux) => (0.01..100.0).contains(&(a / b)),
-                    _ => (a - b).abs() < 6.0,
+                    _ => (a - b).abs() < 2.0 * NEARBY,
                 });
             described(&value) || star(value) || near
         }),
@@ -289,17 +291,14 @@ fn sources(
 fn passed_over(table: &Table, layout: &Layout, taken: &[usize]) -> Option<String> {
     let levels = layout.series.iter().filter(|series| series.scale == Scale::Mag);
     let (low, high) = extremes(levels.filter_map(|series| median(table.numbers(series.value))))?;
-    let spreads = layout.series.iter().filter_map(|series| Some(series.spread?.column()));
+    let uncertainties =
+        layout.series.iter().filter_map(|series| Some(series.uncertainty?.column()));
     let values = layout.series.iter().map(|series| series.value);
-    let used: HashSet<_> = values
-        .chain(spreads)
-        .chain(taken.iter().copied())
-        .chain(layout.seeing)
-        .chain(layout.airmass)
-        .collect();
+    let conditions = layout.seeing.into_iter().chain(layout.airmass).chain(taken.iter().copied());
+    let used: HashSet<_> = values.chain(uncertainties).chain(conditions).collect();
     let alike = |&column: &usize| {
         let near = median(table.numbers(column))
-            .is_some_and(|level| (low - 3.0..high + 3.0).contains(&level));
+            .is_some_and(|level| (low - NEARBY..high + NEARBY).contains(&level));
         !used.contains(&column) && near && !table.holds_labels(column)
     };
     let names = list((0..table.names.len()).filter(alike).map(|column| table.title(column)), 5);
@@ -307,7 +306,7 @@ fn passed_over(table: &Table, layout: &Layout, taken: &[usize]) -> Option<String
         .then(|| format!("not taken as sources: {names}; `--columns` can rename them"))
 }
 
-/// `T1_flag` and `flag_T1` speak of one star.
+/// `T1_flag` and `flag_T1` flag the values of one star.
 fn flag_each_star(columns: &Columns, layout: &mut Layout) {
     for Series { name, flag, .. } in layout.series.iter_mut().filter(|s| !s.name.is_empty()) {
         let name = key(name);

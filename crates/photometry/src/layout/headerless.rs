@@ -1,17 +1,21 @@
 //! Names for the columns of a table that has none, where they can be told with safety.
 
-use super::time::{JULIAN_DATES, Written, written};
+use super::time::{JULIAN_DATES, MODIFIED_DATES, Notation, notation};
 use crate::calendar::{self, DateOrder};
 use crate::error::Result;
 use crate::hint::hint;
+use crate::magnitudes::{IMPOSSIBLE, LARGEST_DIFFERENCE, LARGEST_ERROR, NEAR_ZERO};
 use crate::median::{extremes, median};
 use crate::table::Table;
 use crate::vocabulary::names::is_band;
 use crate::words::count;
 
+/// Smaller whole numbers identify stars or frames, and larger ones are counts.
+const FEWEST_COUNTS: f64 = 1000.0;
+
 /// What a column's first rows look like.
 #[derive(Clone, Copy, PartialEq)]
-enum Look {
+enum Appearance {
     Empty,
     Date,
     Time,
@@ -30,27 +34,26 @@ pub(super) struct Guess {
 }
 
 pub(super) fn guess(table: &Table, format: Option<&str>) -> Result<Guess> {
-    let mut looks: Vec<_> = (0..table.names.len()).map(|column| look(table, column)).collect();
-    while looks.last() == Some(&Look::Empty) {
-        looks.pop();
+    let mut appearances: Vec<_> =
+        (0..table.names.len()).map(|column| appearance(table, column)).collect();
+    while appearances.last() == Some(&Appearance::Empty) {
+        appearances.pop();
     }
     let guess = match format {
-        Some("iraf") => txdump(table, &looks),
-        Some("wide" | "single") => timed(table, &looks, format),
-        _ => vast(table, &looks)
-            .or_else(|| timed(table, &looks, format))
-            .or_else(|| txdump(table, &looks)),
+        Some("iraf") => txdump(table, &appearances),
+        Some("wide" | "single") => timed(table, &appearances, format),
+        _ => vast(table, &appearances)
+            .or_else(|| timed(table, &appearances, format))
+            .or_else(|| txdump(table, &appearances)),
     };
     let mut guess = guess.ok_or_else(|| {
-        let columns = count(looks.len(), "column");
+        let columns = count(appearances.len(), "column");
         let cause = format!("there is no header, and the {columns} could mean several things");
-        table.error(cause).hint(hint![
-            "name them with ",
+        table.error(cause).hint(hint!(
+            "name them with {}, as in {}, where `-` skips one",
             Columns,
-            ", as in ",
-            Columns.set_to("image,id,-,-,mag,merr,time"),
-            ", where `-` skips one"
-        ])
+            Columns.set_to("image,id,-,-,mag,merr,time")
+        ))
     })?;
     guess.names.resize(table.names.len(), String::new());
     Ok(guess)
@@ -60,28 +63,28 @@ fn level(table: &Table, column: usize) -> f64 {
     median(table.numbers(column).filter(|value| value.abs() != 99.999)).unwrap_or(0.0)
 }
 
-fn look(table: &Table, column: usize) -> Look {
+fn appearance(table: &Table, column: usize) -> Appearance {
     let level = level(table, column);
     let mut numbers = table.numbers(column);
-    match written(table, column) {
-        _ if table.cells(column).all(str::is_empty) => Look::Empty,
-        Written::Date => Look::Date,
-        Written::Clock | Written::Stamp => Look::Time,
-        Written::Otherwise if table.filled(column).next().is_none() => Look::Real,
-        Written::Otherwise if table.filled(column).all(is_band) => Look::Band,
-        Written::Otherwise => Look::Text,
-        Written::Number if table.filled(column).all(|cell| cell.parse::<i64>().is_ok()) => {
-            Look::Whole
+    match notation(table, column) {
+        _ if table.cells(column).all(str::is_empty) => Appearance::Empty,
+        Notation::Date => Appearance::Date,
+        Notation::Clock | Notation::Stamp => Appearance::Time,
+        Notation::Other if table.filled(column).next().is_none() => Appearance::Real,
+        Notation::Other if table.filled(column).all(is_band) => Appearance::Band,
+        Notation::Other => Appearance::Text,
+        Notation::Number if table.filled(column).all(|cell| cell.parse::<i64>().is_ok()) => {
+            Appearance::Whole
         }
-        Written::Number if JULIAN_DATES.contains(&level) => Look::Time,
-        Written::Number
-            if level < 0.5
+        Notation::Number if JULIAN_DATES.contains(&level) => Appearance::Time,
+        Notation::Number
+            if level < LARGEST_ERROR
                 && numbers.all(|v| v >= 0.0 || v <= -9.0 || v == -1.0)
                 && level > 0.0 =>
         {
-            Look::Small
+            Appearance::Small
         }
-        Written::Number => Look::Real,
+        Notation::Number => Appearance::Real,
     }
 }
 
@@ -90,40 +93,48 @@ fn named(names: &[&str], format: &'static str) -> Guess {
 }
 
 /// JD, magnitude, error, x, y, aperture, image.
-fn vast(table: &Table, looks: &[Look]) -> Option<Guess> {
-    let numeric = |look: &Look| matches!(look, Look::Real | Look::Whole | Look::Small);
-    let shaped = matches!(looks, [Look::Time, Look::Real, _, _, _, _, Look::Text, ..]);
+fn vast(table: &Table, appearances: &[Appearance]) -> Option<Guess> {
+    let numeric = |appearance: &Appearance| {
+        matches!(appearance, Appearance::Real | Appearance::Whole | Appearance::Small)
+    };
+    let shaped = matches!(
+        appearances,
+        [Appearance::Time, Appearance::Real, _, _, _, _, Appearance::Text, ..]
+    );
     let pixels = || level(table, 2) < 1.0 && level(table, 3) > 0.0 && level(table, 4) > 0.0;
     let images = || table.filled(6).all(|cell| cell.contains('.'));
-    (shaped && looks[2..6].iter().all(numeric) && pixels() && images())
+    (shaped && appearances[2..6].iter().all(numeric) && pixels() && images())
         .then(|| named(&["JD", "mag", "err"], "VaST"))
 }
 
 /// A time, then one star with its error bar or several stars, then perhaps a band or a group.
-fn timed(table: &Table, looks: &[Look], format: Option<&str>) -> Option<Guess> {
-    let mut names: Vec<String> = match looks {
-        [Look::Date, Look::Time, ..] => vec!["date".into(), "time".into()],
-        [Look::Time | Look::Date, ..] => vec!["time".into()],
-        [Look::Real | Look::Small | Look::Whole, _, ..] if is_time_like(table) => {
+fn timed(table: &Table, appearances: &[Appearance], format: Option<&str>) -> Option<Guess> {
+    let mut names: Vec<String> = match appearances {
+        [Appearance::Date, Appearance::Time, ..] => vec!["date".into(), "time".into()],
+        [Appearance::Time | Appearance::Date, ..] => vec!["time".into()],
+        [Appearance::Real | Appearance::Small | Appearance::Whole, _, ..]
+            if is_time_like(table) =>
+        {
             vec!["time".into()]
         }
         _ => return None,
     };
     let first = names.len();
-    let (values, last) = match &looks[first..] {
-        [values @ .., Look::Band] => (values, Some("band")),
-        [values @ .., Look::Whole | Look::Text]
-            if !values.is_empty() && is_grouped(table, looks.len() - 1) =>
+    let (values, last) = match &appearances[first..] {
+        [values @ .., Appearance::Band] => (values, Some("band")),
+        [values @ .., Appearance::Whole | Appearance::Text]
+            if !values.is_empty() && is_grouped(table, appearances.len() - 1) =>
         {
             (values, Some("group"))
         }
         values => (values, None),
     };
-    // Whole numbers are counts only if they are large, and otherwise identify stars or frames.
-    let bright = |(i, look): (usize, &Look)| match look {
-        Look::Real | Look::Small => true,
-        Look::Whole => {
-            values.iter().all(|&look| look == Look::Whole) && level(table, first + i) > 1000.0
+
+    let bright = |(i, appearance): (usize, &Appearance)| match appearance {
+        Appearance::Real | Appearance::Small => true,
+        Appearance::Whole => {
+            values.iter().all(|&appearance| appearance == Appearance::Whole)
+                && level(table, first + i) > FEWEST_COUNTS
         }
         _ => false,
     };
@@ -136,28 +147,23 @@ fn timed(table: &Table, looks: &[Look], format: Option<&str>) -> Option<Guess> {
     };
     // Beside differential values, an error bar shows itself by being steadier than they are.
     let is_error = |i: usize| {
-        values.get(i) == Some(&Look::Small)
-            && (level(table, first + i - 1).abs() > 2.0
+        values.get(i) == Some(&Appearance::Small)
+            && (level(table, first + i - 1).abs() > NEAR_ZERO
                 || (level(table, first + i) < 0.1 && 3.0 * range(i) <= range(i - 1)))
     };
     // Beside counts, a much smaller column may be their errors or a faint star.
     let may_be_error = |i: usize| {
         let before = level(table, first + i - 1).abs();
-        (is_error(i) && before > 2.0)
-            || (before > 40.0 && 10.0 * level(table, first + i).abs() < before)
+        (is_error(i) && before > NEAR_ZERO)
+            || (before > IMPOSSIBLE && 10.0 * level(table, first + i).abs() < before)
     };
     let paired = values.len().is_multiple_of(2) && (1..values.len()).step_by(2).all(is_error);
     let mut guess = named(&[], "headerless table");
     if format != Some("wide")
         && (values.len() == 1 || format == Some("single") || (paired && values.len() == 2))
     {
-        names.extend(
-            ["mag", "err", ""]
-                .into_iter()
-                .chain(std::iter::repeat(""))
-                .take(values.len())
-                .map(String::from),
-        );
+        names.extend(["mag", "err"].map(String::from));
+        names.resize(first + values.len(), String::new());
         guess.format = "single light curve";
     } else if paired {
         names.extend((0..values.len() / 2).flat_map(|i| [star(i), format!("{}_err", star(i))]));
@@ -165,7 +171,7 @@ fn timed(table: &Table, looks: &[Look], format: Option<&str>) -> Option<Guess> {
         return None;
     } else {
         names.extend((0..values.len()).map(star));
-        if values == [Look::Small; 2] || values == [Look::Real, Look::Small] {
+        if values == [Appearance::Small; 2] || values == [Appearance::Real, Appearance::Small] {
             guess.note = Some(
                 "the last column was taken as a star; if it is an error bar, use `--input-format single`"
                     .into(),
@@ -183,11 +189,12 @@ fn is_time_like(table: &Table) -> bool {
         |test: fn(&f64, &f64) -> bool| values.windows(2).filter(|p| test(&p[0], &p[1])).count();
     let fractional = values.iter().any(|value| value.fract() != 0.0);
     let dates = fractional
-        && (15_000.0..100_000.0).contains(&level(table, 0))
+        && MODIFIED_DATES.contains(&level(table, 0))
         && extremes(values.iter().copied()).is_some_and(|(a, b)| b - a < 0.2 * b);
     let rising = 10 * steps(f64::gt) <= values.len() && 2 * steps(f64::lt) >= values.len();
-    let magnitudes = (5.0..40.0).contains(&level(table, 1).abs());
-    let unlike = fractional && magnitudes && !(2.0..40.0).contains(&level(table, 0).abs());
+    let magnitudes = (LARGEST_DIFFERENCE..IMPOSSIBLE).contains(&level(table, 1).abs());
+    let unlike =
+        fractional && magnitudes && !(NEAR_ZERO..IMPOSSIBLE).contains(&level(table, 0).abs());
     dates || rising || unlike
 }
 
@@ -207,16 +214,17 @@ fn is_grouped(table: &Table, column: usize) -> bool {
 }
 
 /// One image column, one of identifiers, and one magnitude with its error beside it.
-fn txdump(table: &Table, looks: &[Look]) -> Option<Guess> {
-    let only = |wanted: Look| {
-        let mut columns = (0..looks.len()).filter(|&column| looks[column] == wanted);
+fn txdump(table: &Table, appearances: &[Appearance]) -> Option<Guess> {
+    let only = |wanted: Appearance| {
+        let mut columns = (0..appearances.len()).filter(|&column| appearances[column] == wanted);
         (columns.next(), columns.next().is_none())
     };
-    let magnitude = |c: usize| looks[c] == Look::Real && (-30.0..35.0).contains(&level(table, c));
-    let (Some(id), true) = only(Look::Whole) else { return None };
-    let (Some(error), true) = only(Look::Small) else { return None };
+    let magnitude =
+        |c: usize| appearances[c] == Appearance::Real && (-30.0..35.0).contains(&level(table, c));
+    let (Some(id), true) = only(Appearance::Whole) else { return None };
+    let (Some(error), true) = only(Appearance::Small) else { return None };
     let ((image, true), (time, true), (band, true)) =
-        (only(Look::Text), only(Look::Time), only(Look::Band))
+        (only(Appearance::Text), only(Appearance::Time), only(Appearance::Band))
     else {
         return None;
     };
@@ -233,20 +241,15 @@ fn txdump(table: &Table, looks: &[Look]) -> Option<Guess> {
     if twin || pairs.len() < table.sample.len() || 3 * frames.len() > 2 * pairs.len() {
         return None;
     }
-    let mut guess =
-        named(&vec![""; looks.len()], if image.is_some() { "IRAF txdump" } else { "long table" });
-    let roles = [
-        (Some(id), "id"),
-        (Some(mag), "mag"),
-        (Some(error), "merr"),
-        (image, "image"),
-        (time, "otime"),
-        (band, "ifilter"),
-    ];
-    for (column, name) in roles {
-        if let Some(column) = column {
-            guess.names[column] = name.to_owned();
-        }
+    let mut guess = named(
+        &vec![""; appearances.len()],
+        if image.is_some() { "IRAF txdump" } else { "long table" },
+    );
+    let columns = [Some(id), Some(mag), Some(error), image, time, band];
+    for (column, name) in
+        columns.into_iter().zip(["id", "mag", "merr", "image", "otime", "ifilter"])
+    {
+        column.into_iter().for_each(|column| guess.names[column] = name.to_owned());
     }
     Some(guess)
 }

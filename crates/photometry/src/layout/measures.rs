@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use super::{Series, Spread};
+use super::{Series, Uncertainty};
+use crate::magnitudes::{LARGEST_ERROR, NEAR_ZERO};
 use crate::median::median;
 use crate::table::Table;
 use crate::vocabulary::meaning::{Meaning, Role, Scale};
@@ -11,25 +12,25 @@ use crate::vocabulary::names::{is_time_name, key};
 
 /// A column of brightnesses.
 #[derive(Clone)]
-pub(super) struct Measure {
+pub(super) struct NamedColumn {
     pub(super) column: usize,
     pub(super) meaning: Meaning,
 }
 
-pub(super) struct Measures<'a> {
+pub(super) struct ValueColumns<'a> {
     table: &'a Table,
-    pub(super) values: Vec<Measure>,
-    errors: Vec<Measure>,
+    pub(super) values: Vec<NamedColumn>,
+    errors: Vec<NamedColumn>,
     /// Indices into `errors`.
     by_stem: HashMap<String, Vec<usize>>,
     /// How many values have names that end in each number.
     numbers: HashMap<String, usize>,
 }
 
-impl<'a> Measures<'a> {
+impl<'a> ValueColumns<'a> {
     /// Sorts the columns other than those `taken` for something else.
     pub(super) fn new(table: &'a Table, taken: &[usize]) -> Self {
-        let (mut values, mut errors) = (Vec::<Measure>::new(), Vec::new());
+        let (mut values, mut errors) = (Vec::<NamedColumn>::new(), Vec::new());
         let mut by_stem = HashMap::<_, Vec<_>>::new();
         for (column, name) in table.names.iter().enumerate() {
             // Beside a better time column, `T` is the target.
@@ -41,7 +42,7 @@ impl<'a> Measures<'a> {
             let mut meaning = Meaning::of(if atlas { "mag" } else { name });
             // Text under `mag` must be reported, but under any other name it is a remark.
             let named = meaning.scale.is_some() && meaning.stem.is_empty();
-            if meaning.role == Role::Aside || !(named || table.is_numeric(column)) {
+            if meaning.role == Role::Housekeeping || !(named || table.is_numeric(column)) {
                 continue;
             }
             if meaning.role == Role::PerhapsError && !follows_as_error(table, column, &values) {
@@ -57,10 +58,10 @@ impl<'a> Measures<'a> {
             if meaning.role == Role::Value {
                 meaning.scale =
                     meaning.scale.or(is_flux_unit(table.unit(column)).then_some(Scale::Flux));
-                values.push(Measure { column, meaning });
+                values.push(NamedColumn { column, meaning });
             } else {
                 by_stem.entry(key(&meaning.stem)).or_default().push(errors.len());
-                errors.push(Measure { column, meaning });
+                errors.push(NamedColumn { column, meaning });
             }
         }
         let mut numbers = HashMap::new();
@@ -71,36 +72,38 @@ impl<'a> Measures<'a> {
     }
 
     /// The nearest column of brightnesses to the left.
-    fn owner(&self, error: &Measure) -> Option<&Measure> {
+    fn owner(&self, error: &NamedColumn) -> Option<&NamedColumn> {
         self.values[..self.values.partition_point(|value| value.column < error.column)].last()
     }
 
     /// A value's series. If it is `alone`, an error column need not name it or stand beside it.
-    pub(super) fn series(&self, value: &Measure, alone: bool) -> Series {
+    pub(super) fn series(&self, value: &NamedColumn, alone: bool) -> Series {
         let stem = key(&value.meaning.stem);
         let listed = |stem: &str| self.by_stem.get(stem).into_iter().flatten().take(16).copied();
         let next = self.errors.partition_point(|error| error.column < value.column);
         let following = next..self.errors.len().min(next + 2);
         let candidates = following.chain([&stem, number(&stem), ""].into_iter().flat_map(listed));
-        let scored =
-            candidates.filter_map(|i| Some((self.fit(value, &self.errors[i], alone)?, Reverse(i))));
+        let scored = candidates
+            .filter_map(|i| Some((self.match_score(value, &self.errors[i], alone)?, Reverse(i))));
         let error = scored.max().map(|(_, Reverse(best))| &self.errors[best]);
+        let scale = value.meaning.scale.or(error.and_then(|error| error.meaning.scale));
         Series {
-            scale: value
-                .meaning
-                .scale
-                .or(error.and_then(|e| e.meaning.scale))
-                .unwrap_or(Scale::Mag),
-            spread: error.map(|error| match error.meaning.role {
-                Role::Snr => Spread::Snr(error.column),
-                _ => Spread::Error(error.column),
+            scale: scale.unwrap_or_default(),
+            uncertainty: error.map(|error| match error.meaning.role {
+                Role::Snr => Uncertainty::Snr(error.column),
+                _ => Uncertainty::Error(error.column),
             }),
             ..Series::new(&value.meaning.stem, value.column)
         }
     }
 
-    /// `None` if `error` cannot be this value's. Otherwise its merits, with the weightiest first.
-    fn fit(&self, value: &Measure, error: &Measure, alone: bool) -> Option<[bool; 6]> {
+    /// `None` if `error` cannot be this value's. Otherwise the signs that it is, strongest first.
+    fn match_score(
+        &self,
+        value: &NamedColumn,
+        error: &NamedColumn,
+        alone: bool,
+    ) -> Option<[bool; 6]> {
         let (own, wanted, owner) = (&error.meaning, &value.meaning, self.owner(error));
         let (own_stem, stem) = (key(&own.stem), key(&wanted.stem));
         let beside = owner.is_some_and(|owner| owner.column == value.column);
@@ -123,14 +126,8 @@ impl<'a> Measures<'a> {
             && (same_method || own.methods.is_empty())
             && (beside || own.differential == wanted.differential);
         let filled = self.table.numbers(error.column).any(|error| error > 0.0);
-        possible.then_some([
-            filled,
-            own.role == Role::Error,
-            own.role != Role::Snr,
-            named,
-            same_method,
-            beside,
-        ])
+        let (plain, bar) = (own.role == Role::Error, own.role != Role::Snr);
+        possible.then_some([filled, plain, bar, named, same_method, beside])
     }
 }
 
@@ -148,11 +145,13 @@ fn is_flux_unit(unit: &str) -> bool {
 }
 
 /// Whether a column is as small beside the brightnesses before it as error bars are.
-fn follows_as_error(table: &Table, column: usize, values: &[Measure]) -> bool {
+fn follows_as_error(table: &Table, column: usize, values: &[NamedColumn]) -> bool {
     let Some(value) = values.last() else { return false };
     let level = median(table.numbers(value.column)).unwrap_or(0.0).abs();
-    let largest = if value.meaning.scale == Some(Scale::Flux) { level / 2.0 } else { 0.5 };
+    let largest =
+        if value.meaning.scale == Some(Scale::Flux) { level / 2.0 } else { LARGEST_ERROR };
     // Among differential curves named A to E, small values are no sign of an error bar.
-    let telling = level > 2.0 || value.meaning.scale.is_some() || table.names[column].len() > 1;
+    let telling =
+        level > NEAR_ZERO || value.meaning.scale.is_some() || table.names[column].len() > 1;
     telling && median(table.numbers(column)).is_none_or(|usual| (0.0..largest).contains(&usual))
 }

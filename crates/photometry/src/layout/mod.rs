@@ -7,9 +7,9 @@ mod headerless;
 mod measures;
 
 mod programs;
+mod repeats;
 mod tags;
 mod time;
-mod unnamed;
 
 use std::collections::HashMap;
 
@@ -29,12 +29,12 @@ const PIVOT: &str = "reference";
 
 /// The column that tells how precise a value is.
 #[derive(Debug, Clone, Copy)]
-pub(crate) enum Spread {
+pub(crate) enum Uncertainty {
     Error(usize),
     Snr(usize),
 }
 
-impl Spread {
+impl Uncertainty {
     pub(crate) fn column(self) -> usize {
         let (Self::Error(column) | Self::Snr(column)) = self;
         column
@@ -42,13 +42,14 @@ impl Spread {
 }
 
 /// A column of brightnesses: one source's in a wide table, and every source's in a long one.
+#[derive(Default)]
 pub(crate) struct Series {
     /// Empty if the source takes its name from its field or its file.
     pub(crate) name: String,
     pub(crate) band: Option<String>,
     pub(crate) value: usize,
     pub(crate) scale: Scale,
-    pub(crate) spread: Option<Spread>,
+    pub(crate) uncertainty: Option<Uncertainty>,
     pub(crate) negated: bool,
     /// A column of magnitudes to subtract.
     pub(crate) minus: Option<usize>,
@@ -58,22 +59,12 @@ pub(crate) struct Series {
 
 impl Series {
     fn new(name: &str, value: usize) -> Self {
-        Self {
-            name: name.to_owned(),
-            band: None,
-            value,
-            scale: Scale::Mag,
-            spread: None,
-            negated: false,
-            minus: None,
-            flag: None,
-            peak: None,
-        }
+        Self { name: name.to_owned(), value, ..Self::default() }
     }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Sense {
+pub(crate) enum FlagKind {
     Bad,
     /// Taken as `Bad`, unless it is set on most rows.
     Quality,
@@ -86,18 +77,18 @@ pub(crate) enum Sense {
 /// A column that marks whole rows.
 pub(crate) struct Flag {
     pub(crate) column: usize,
-    pub(crate) sense: Sense,
+    pub(crate) kind: FlagKind,
 }
 
 /// The AAVSO's columns for a check star.
-pub(crate) struct Check {
+pub(crate) struct CheckStarColumns {
     pub(crate) name: usize,
     pub(crate) mag: usize,
     pub(crate) comparison_name: usize,
     pub(crate) comparison_mag: usize,
 }
 
-/// The part that each column plays. A row is a frame, or one measurement if there is a `star`.
+/// The role of each column. A row is a frame, or one measurement if there is a `star`.
 #[derive(Default)]
 pub(crate) struct Layout {
     pub(crate) format: &'static str,
@@ -115,7 +106,7 @@ pub(crate) struct Layout {
     /// The highest saturated peak of each frame, or 0.
     pub(crate) saturation: Option<usize>,
     pub(crate) series: Vec<Series>,
-    pub(crate) check: Option<Check>,
+    pub(crate) check: Option<CheckStarColumns>,
     /// The name of the series that the format marks as the target.
     pub(crate) target: Option<String>,
     /// The name of the reference, if the values are differential.
@@ -171,26 +162,21 @@ impl Layout {
         if !mapped {
             if let (Some(format), Some(_), false) = (format, programs.next(), by_hand) {
                 let cause = format!("the columns are not those of the format `{format}`");
-                return Err(table.error(cause).hint(hint![
-                    "leave ",
+                return Err(table.error(cause).hint(hint!(
+                    "leave {} out, or rename them with {}",
                     InputFormat,
-                    " out, or rename them with ",
                     Columns
-                ]));
+                )));
             }
             generic::map(&columns, &mut layout, format, options)?;
             let stated =
                 |series: &Series| meaning::Meaning::of(&table.names[series.value]).scale.is_some();
             layout.scale_assumed =
                 !by_hand && (guess.is_some() || !layout.series.iter().any(stated));
-            if columns.first(&["catflags"]).and(columns.first(&["oid", "objectid"])).is_some() {
+            let has = |keys: &[&str]| columns.first(keys).is_some();
+            if has(&["catflags"]) && has(&["oid", "objectid"]) {
                 layout.format = "ZTF";
-            } else if layout
-                .star
-                .and(columns.first(&["merr"]))
-                .and(columns.first(&["image"]))
-                .is_some()
-            {
+            } else if layout.star.is_some() && has(&["merr"]) && has(&["image"]) {
                 layout.format = "IRAF txdump";
             }
         }
@@ -199,7 +185,7 @@ impl Layout {
             layout.notes.extend(guess.note);
         }
         layout.override_values(&columns, options)?;
-        layout.notes.extend(unnamed::alternating(table, &layout, options));
+        layout.notes.extend(repeats::alternating(table, &layout, options));
         Ok(layout)
     }
 
@@ -227,18 +213,16 @@ impl Layout {
                 && (table.filled(column).all(names::mentions_band)
                     || (names::mentions_filter(key) && !table.is_numeric(column)))
         };
-        let senses = [
-            (names::BAD, Sense::Bad),
-            (names::QUALITY, Sense::Quality),
-            (names::LIMIT, Sense::Limit),
+        let kinds = [
+            (names::BAD, FlagKind::Bad),
+            (names::QUALITY, FlagKind::Quality),
+            (names::LIMIT, FlagKind::Limit),
         ];
-        let flags = senses
+        let flags = kinds
             .into_iter()
-            .flat_map(|(keys, sense)| columns.all(keys).map(move |column| Flag { column, sense }));
+            .flat_map(|(keys, kind)| columns.all(keys).map(move |column| Flag { column, kind }));
         // An upper limit's column may hold the limiting magnitude of every frame.
-        let marks = |flag: &Flag| {
-            table.numbers(flag.column).all(|value| value.fract() == 0.0) || flag.sense == Sense::Bad
-        };
+        let marks = |flag: &Flag| flag.kind == FlagKind::Bad || table.is_whole(flag.column);
         // IRAF's PIER is an error code, but a mount's pier has a side.
         let marks = |flag: &Flag| {
             marks(flag) && (columns.keys[flag.column] != "pier" || table.is_numeric(flag.column))
@@ -267,10 +251,8 @@ impl Layout {
 
     fn descriptive_columns(&self) -> Vec<usize> {
         let time = self.time.as_ref().map(|time| time.column);
-        [time, self.star, self.frame, self.band, self.field, self.group]
-            .into_iter()
-            .flatten()
-            .collect()
+        let columns = [time, self.star, self.frame, self.band, self.field, self.group];
+        columns.into_iter().flatten().collect()
     }
 
     fn override_values(&mut self, columns: &Columns, options: &ReadOptions) -> Result<()> {
@@ -278,16 +260,16 @@ impl Layout {
         if let Some(column) = columns.chosen(&options.error_column, Setting::ErrorColumn)? {
             let [series] = &mut self.series[..] else {
                 return Err(table.error("one error column was named for several sources").hint(
-                    hint![
-                        "add ",
+                    hint!(
+                        "add {}, or name the columns `NAME` and `NAME_err` with {}",
                         MagColumn,
-                        ", or name the columns `NAME` and `NAME_err` with ",
                         Columns
-                    ],
+                    ),
                 ));
             };
             let snr = meaning::Meaning::of(&table.names[column]).role == meaning::Role::Snr;
-            series.spread = Some(if snr { Spread::Snr(column) } else { Spread::Error(column) });
+            series.uncertainty =
+                Some(if snr { Uncertainty::Snr(column) } else { Uncertainty::Error(column) });
         }
         let values =
             choice(Setting::Values, options.values.as_deref(), &["mag", "flux", "differential"])?;
@@ -325,11 +307,11 @@ impl Layout {
 
     /// Each role, and the column or columns that play it.
     pub(crate) fn describe(&self, table: &Table, series: &[&Series]) -> Vec<(String, String)> {
-        let spreads = |snr: bool| {
-            let spreads = series.iter().filter_map(|series| series.spread);
-            spreads
-                .filter(|spread| matches!(spread, Spread::Snr(_)) == snr)
-                .map(Spread::column)
+        let uncertainties = |snr: bool| {
+            let uncertainties = series.iter().filter_map(|series| series.uncertainty);
+            uncertainties
+                .filter(|uncertainty| matches!(uncertainty, Uncertainty::Snr(_)) == snr)
+                .map(Uncertainty::column)
                 .collect()
         };
         let values = |mag: bool| {
@@ -343,8 +325,8 @@ impl Layout {
             ("star", Vec::from_iter(self.star)),
             ("magnitude", values(true)),
             ("flux", values(false)),
-            ("error", spreads(false)),
-            ("S/N", spreads(true)),
+            ("error", uncertainties(false)),
+            ("S/N", uncertainties(true)),
             ("frame", Vec::from_iter(self.star.and(self.frame))),
             ("band", Vec::from_iter(self.band)),
             ("field", Vec::from_iter(self.field)),

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Check, Columns, Flag, Layout, Sense, Series, Spread};
+use super::{CheckStarColumns, Columns, Flag, FlagKind, Layout, Series, Uncertainty};
 use crate::median::median;
 use crate::vocabulary::meaning::{Meaning, Role, Scale};
 use crate::vocabulary::names::{is_band, is_star_name, is_target_name, key};
@@ -63,7 +63,9 @@ fn astroimagej(columns: &Columns, layout: &mut Layout) -> bool {
         }
         layout.series.push(Series {
             scale: if share { Scale::FluxOverOthers } else { Scale::Flux },
-            spread: of(error, &name).map(Spread::Error).or(of(snr, &name).map(Spread::Snr)),
+            uncertainty: of(error, &name)
+                .map(Uncertainty::Error)
+                .or(of(snr, &name).map(Uncertainty::Snr)),
             peak: of("peak", &name),
             ..Series::new(&name, column)
         });
@@ -105,12 +107,12 @@ fn maxim(columns: &Columns, layout: &mut Layout) -> bool {
                 .push(format!("left out {}: it lacks the column that the others have", clip(star)));
             continue;
         };
-        let snr = of(star, "signaltonoiseratio").or(of(star, "snr")).map(Spread::Snr);
+        let snr = of(star, "signaltonoiseratio").or(of(star, "snr")).map(Uncertainty::Snr);
         let error =
             of(star, "error").or(of(star, "magnitudeerror")).filter(|_| scale == Scale::Mag);
         layout.series.push(Series {
             scale,
-            spread: snr.or(error.map(Spread::Error)),
+            uncertainty: snr.or(error.map(Uncertainty::Error)),
             ..Series::new(star, column)
         });
     }
@@ -129,7 +131,8 @@ fn differences(columns: &Columns, layout: &mut Layout) -> bool {
         let small = || median(table.numbers(column)).is_none_or(|usual| usual < 1.0);
         (is_numbered(name, "s") && small()) || ["err", "sig"].iter().any(|word| name.contains(word))
     };
-    let spread = |column: usize| is_error(column + 1).then_some(Spread::Error(column + 1));
+    let uncertainty =
+        |column: usize| is_error(column + 1).then_some(Uncertainty::Error(column + 1));
     let simple = |name: &str| {
         // `comp-mag` and `comp-x` are no differences.
         let Meaning { role, scale, .. } = Meaning::of(name);
@@ -160,7 +163,7 @@ fn differences(columns: &Columns, layout: &mut Layout) -> bool {
         .filter(|&c| {
             let name = &columns.keys[c];
             !table.names[c].contains('-')
-                && spread(c).is_some()
+                && uncertainty(c).is_some()
                 && is_numbered(columns.keys[c + 1].as_str(), "s")
                 && (["v", "c", "k"].contains(&name.as_str())
                     || is_numbered(name, "c")
@@ -168,7 +171,7 @@ fn differences(columns: &Columns, layout: &mut Layout) -> bool {
         })
         .collect();
     let series = |name: &str, column: usize| Series {
-        spread: spread(column),
+        uncertainty: uncertainty(column),
         band: band.clone(),
         ..Series::new(name, column)
     };
@@ -208,7 +211,7 @@ fn differences(columns: &Columns, layout: &mut Layout) -> bool {
         if a == target && placed.insert(b) {
             layout.series.push(Series {
                 minus: Some(column),
-                spread: None,
+                uncertainty: None,
                 ..series(b, target_column)
             });
         }
@@ -230,17 +233,17 @@ fn aavso(columns: &Columns, layout: &mut Layout) -> bool {
     layout.field = columns.first(&["name", "starid", "starname"]);
     // GROUP ties one object's bands together for transformation.
     layout.group = layout.group.filter(|&column| columns.keys[column] != "group");
-    let spread = columns.first(&["merr", "magerr", "uncertainty"]).map(Spread::Error);
-    layout.series.push(Series { spread, ..Series::new("", mag) });
+    let uncertainty = columns.first(&["merr", "magerr", "uncertainty"]).map(Uncertainty::Error);
+    layout.series.push(Series { uncertainty, ..Series::new("", mag) });
     layout.target = Some(String::new());
     let validation = columns.first(&["validationflag"]);
-    layout.flags.extend(validation.map(|column| Flag { column, sense: Sense::Discrepant }));
+    layout.flags.extend(validation.map(|column| Flag { column, kind: FlagKind::Discrepant }));
     layout.check = check_columns(columns);
     true
 }
 
-fn check_columns(columns: &Columns) -> Option<Check> {
-    Some(Check {
+fn check_columns(columns: &Columns) -> Option<CheckStarColumns> {
+    Some(CheckStarColumns {
         name: columns.first(&["kname", "compstar2"])?,
         mag: columns.first(&["kmag"])?,
         comparison_name: columns.first(&["cname", "compstar1"])?,

@@ -41,13 +41,11 @@ pub(super) fn check_apertures(table: &Table, series: &[Series]) -> Result<()> {
             let column = table.title(series.value);
             return Err(table
                 .error(format!("column {column} is a second aperture of one source"))
-                .hint(hint![
-                    "keep one aperture with ",
+                .hint(hint!(
+                    "keep one aperture with {}, or use {} if it is another star",
                     Columns,
-                    ", or use ",
-                    InputFormat.set_to("wide"),
-                    " if it is another star"
-                ]));
+                    InputFormat.set_to("wide")
+                )));
         }
     }
     Ok(())

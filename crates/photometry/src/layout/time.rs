@@ -4,6 +4,7 @@ use super::Columns;
 use crate::calendar::{self, DAY, DateOrder, UNIX_EPOCH_JD};
 use crate::error::Result;
 use crate::hint::{Setting, hint};
+use crate::magnitudes::IMPOSSIBLE;
 use crate::median::{median, usual_step};
 use crate::options::{ReadOptions, TIME_FORMATS, choice};
 use crate::table::{Kind, Table};
@@ -15,7 +16,12 @@ const SPREADSHEET_ZERO: f64 = 2_415_018.5;
 /// From the year 1585 to 2406.
 pub(crate) const JULIAN_DATES: std::ops::Range<f64> = 2_300_000.0..2_600_000.0;
 /// From the year 1900 to 2132.
-const MODIFIED_DATES: std::ops::Range<f64> = 15_000.0..100_000.0;
+pub(super) const MODIFIED_DATES: std::ops::Range<f64> = 15_000.0..100_000.0;
+
+/// The years 2000 to 2036 in a spreadsheet, which are the years 1958 to 1995 as MJD.
+const SPREADSHEET_DATES: std::ops::Range<f64> = 36_526.0..50_000.0;
+/// From the year 1973 to 2096.
+const UNIX_TIMES: std::ops::Range<f64> = 1e8..4e9;
 
 /// How a column's values become seconds.
 pub(crate) struct Time {
@@ -45,18 +51,18 @@ pub(super) fn find(
     };
     let mut time =
         Time { column, kind: Kind::Number, unit: 1.0, zero_jd: None, wraps: false, date: None };
-    match (format, written(table, column)) {
-        (Some("clock"), _) | (None | Some("iso" | "dmy" | "mdy"), Written::Clock) => {
+    match (format, notation(table, column)) {
+        (Some("clock"), _) | (None | Some("iso" | "dmy" | "mdy"), Notation::Clock) => {
             (time.kind, time.wraps) = (Kind::Clock, true);
         }
-        (Some("iso" | "dmy" | "mdy"), _) | (None, Written::Date | Written::Stamp) => {
+        (Some("iso" | "dmy" | "mdy"), _) | (None, Notation::Date | Notation::Stamp) => {
             time.kind = Kind::Stamp(date_order(table, column, format)?);
             time.zero_jd = Some(UNIX_EPOCH_JD);
         }
         _ => number_scale(table, &mut time, format, notes),
     }
     let dates =
-        (0..table.names.len()).filter(|&c| time.wraps && written(table, c) == Written::Date);
+        (0..table.names.len()).filter(|&c| time.wraps && notation(table, c) == Notation::Date);
     let dated =
         |&c: &usize| TIME.contains(&key(&table.names[c]).as_str()) || table.names[c].is_empty();
     if let Some(date) = dates.into_iter().find(dated) {
@@ -79,17 +85,17 @@ pub(super) fn find(
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Written {
+pub(super) enum Notation {
     Number,
     Clock,
     /// A day without a time.
     Date,
     Stamp,
-    Otherwise,
+    Other,
 }
 
 /// How most of a column's cells are written.
-pub(super) fn written(table: &Table, column: usize) -> Written {
+pub(super) fn notation(table: &Table, column: usize) -> Notation {
     let cells = table.filled(column).take(50);
     let most = |test: &dyn Fn(&str) -> bool| {
         2 * cells.clone().filter(|c| test(c)).count() > cells.clone().count()
@@ -97,17 +103,17 @@ pub(super) fn written(table: &Table, column: usize) -> Written {
     let orders = [DateOrder::DayFirst, DateOrder::MonthFirst];
     let stamp = |cell: &str| orders.iter().find_map(|&order| calendar::stamp(cell, order));
     if most(&|cell| calendar::clock(cell).is_some()) {
-        Written::Clock
+        Notation::Clock
     } else if most(&|cell| stamp(cell).is_some()) {
         if most(&|cell| stamp(cell).is_some_and(|s| s % DAY == 0.0)) {
-            Written::Date
+            Notation::Date
         } else {
-            Written::Stamp
+            Notation::Stamp
         }
     } else if cells.clone().next().is_some() && table.is_numeric(column) {
-        Written::Number
+        Notation::Number
     } else {
-        Written::Otherwise
+        Notation::Other
     }
 }
 
@@ -118,37 +124,32 @@ fn best_column(columns: &Columns, format: Option<&str>) -> Option<usize> {
     let (first, rest): (Vec<_>, Vec<_>) =
         listed.into_iter().partition(|&c| is_julian(&table.names[c]));
     // Under any name, a column of timestamps or of Julian dates can be nothing else.
-    let evident = (0..table.names.len().min(50)).filter(|&c| match written(table, c) {
-        Written::Stamp => true,
-        Written::Clock => c == 0,
-        Written::Number => c == 0 && table.numbers(c).all(|value| JULIAN_DATES.contains(&value)),
+    let evident = (0..table.names.len().min(50)).filter(|&c| match notation(table, c) {
+        Notation::Stamp => true,
+        Notation::Clock => c == 0,
+        Notation::Number => c == 0 && table.numbers(c).all(|value| JULIAN_DATES.contains(&value)),
         _ => false,
     });
-    let whole = |c: usize| table.numbers(c).all(|value| value.fract() == 0.0);
+
     let candidates = first.into_iter().chain(julian).chain(rest).chain(evident);
     // An `epoch` of whole numbers counts frames, and a `T` that looks like magnitudes is a target.
     let candidates = candidates.filter(|&c| match table.names[c].as_str() {
         "T" => {
-            written(table, c) != Written::Number
+            notation(table, c) != Notation::Number
                 || table.numbers(c).is_sorted()
-                || table.numbers(c).any(|value| value > 40.0)
+                || table.numbers(c).any(|value| value > IMPOSSIBLE)
         }
-        name => key(name) != "epoch" || !whole(c),
+        name => key(name) != "epoch" || !table.is_whole(c),
     });
     let rank = |&column: &usize| {
-        let style = written(table, column);
+        let style = notation(table, column);
         let textual = matches!(format, Some("iso" | "dmy" | "mdy" | "clock"));
-        let unsuited = format.is_some() && textual == (style == Written::Number);
+        let unsuited = format.is_some() && textual == (style == Notation::Number);
         let empty =
             table.filled(column).all(|cell| table.decimal.parse(cell.as_bytes()) == Some(0.0));
         let constant = table.filled(column).all(|cell| Some(cell) == table.filled(column).next());
-        (
-            empty,
-            style == Written::Otherwise,
-            unsuited,
-            style == Written::Date,
-            constant && whole(column),
-        )
+        let unusable = (empty, style == Notation::Other, unsuited);
+        (unusable, style == Notation::Date, constant && table.is_whole(column))
     };
     candidates.min_by_key(rank).filter(|&column| table.filled(column).next().is_some())
 }
@@ -169,12 +170,11 @@ fn date_order(table: &Table, column: usize, format: Option<&str>) -> Result<Date
                 "column {}: in `{example}`, either the day or the month may be first",
                 table.title(column)
             ))
-            .hint(hint![
-                "say which with ",
+            .hint(hint!(
+                "say which with {} or {}",
                 TimeFormat.set_to("dmy"),
-                " or ",
                 TimeFormat.set_to("mdy")
-            ])),
+            ))),
     }
 }
 
@@ -230,15 +230,14 @@ fn number_scale(table: &Table, time: &mut Time, format: Option<&str>, notes: &mu
             let zero = if label.to_lowercase().contains("mjd") { MJD_ZERO } else { 2_400_000.0 };
             (DAY, stated_zero(&label).or(modified.then_some(zero)))
         }
-        _ if (1e8..4e9).contains(&level) && stated.is_none_or(|unit| unit == 1.0) => {
+        _ if UNIX_TIMES.contains(&level) && stated.is_none_or(|unit| unit == 1.0) => {
             guess("seconds since 1970");
             (1.0, Some(UNIX_EPOCH_JD))
         }
         _ if let Some(unit) = stated.filter(|&unit| unit != DAY || !modified) => (unit, None),
         _ if universal => (3600.0, None),
         _ if modified && (stated.is_some() || step.is_none_or(|step| step < 10.0)) => {
-            // The years 2000 to 2036 in a spreadsheet are the years 1958 to 1995 as MJD.
-            let unclear = (36_526.0..50_000.0).contains(&level);
+            let unclear = SPREADSHEET_DATES.contains(&level);
             guess(if unclear {
                 "days, since it could be MJD or a spreadsheet's dates"
             } else {
@@ -255,7 +254,7 @@ fn number_scale(table: &Table, time: &mut Time, format: Option<&str>, notes: &mu
             (DAY, None)
         }
     };
-    // Hours since the start never come back to 0 after a late evening; hours of the day do.
+    // Values before 6 and after 18 with a long gap between are hours of the day, across midnight.
     let crosses = values.first().zip(values.last()).is_some_and(|(a, b)| *a < 6.0 && *b > 18.0)
         && values.windows(2).any(|pair| pair[1] - pair[0] > 10.0);
     time.wraps = time.unit == 3600.0 && within_day && (universal || crosses);

@@ -4,7 +4,12 @@ use std::ops::Range;
 use crate::field::Field;
 use crate::median::{median, usual_step};
 
+/// Observers who plan for ANOVA usually take five frames at a time.
 const USUAL_SIZE: usize = 5;
+/// Longer runs between gaps are continuous monitoring, and not planned groups.
+const LARGEST_GROUP: usize = 20;
+/// The same for two or three runs, which a passing cloud can also make.
+const LARGEST_OF_FEW: usize = 8;
 /// In usual steps. One lost frame makes a step of 2, which is no gap.
 const GAP: f64 = 2.5;
 
@@ -103,7 +108,8 @@ fn by_gaps(times: &[f64]) -> Option<Vec<usize>> {
     let longest = GAP * usual_step(times)?;
     let sizes: Vec<_> = times.chunk_by(|a, b| b - a <= longest).map(<[_]>::len).collect();
     let usual = median(sizes.iter().map(|&size| size as f64))? as usize;
-    let largest_allowed = if sizes.len() <= 3 { 8 } else { (3 * usual).min(20) };
+    let largest_allowed =
+        if sizes.len() <= 3 { LARGEST_OF_FEW } else { (3 * usual).min(LARGEST_GROUP) };
     let singles = sizes.iter().filter(|&&size| size == 1).count();
     let planned = sizes.len() >= 2
         && 4 * singles <= sizes.len()

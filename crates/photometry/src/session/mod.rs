@@ -1,9 +1,9 @@
 //! From fields with holes in them to complete sets of curves that a test can use.
 
-mod cast;
 mod complete;
 mod groups;
 mod nights;
+mod roles;
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -13,9 +13,9 @@ use crate::error::{Error, Result};
 use crate::field::{Field, Source, pick};
 use crate::hint::{Setting, hint};
 use crate::words::{count, list};
-use cast::Cast;
 use groups::Grouping;
 pub use nights::Nights;
+use roles::Roles;
 
 /// Fewer frames than this cannot form two groups of two.
 const FEWEST_FRAMES: usize = 4;
@@ -88,38 +88,32 @@ pub struct Session {
 /// If a name is unknown, a frame or group to exclude does not exist, or nothing is left to test.
 pub fn sessions(fields: &[Field], selection: &Selection) -> Result<(Vec<Session>, Vec<String>)> {
     if selection.group_size.is_some_and(|size| size < 2) {
-        return Err(Error::new("a group needs at least 2 frames").hint(hint![
-            "give ",
-            GroupSize,
-            " a value of 2 or more"
-        ]));
+        return Err(Error::new("a group needs at least 2 frames")
+            .hint(hint!("give {} a value of 2 or more", GroupSize)));
     }
-    let (casts, mut notes) = cast::casts(fields, selection)?;
+    let (assigned, mut notes) = roles::assign(fields, selection)?;
     let exclusions = Exclusions {
         frames: selection.exclude_frames.iter().copied().collect(),
         groups: selection.exclude_groups.iter().copied().collect(),
     };
     let (mut made, mut skipped) = (Vec::new(), Vec::new());
     let (mut most_frames, mut most_groups) = (0, 0);
-    for cast in &casts {
-        let field = cast.field;
+    for roles in &assigned {
+        let field = roles.field;
         let nights = nights::split(field, selection.nights);
         let mut groups_before = 0;
         for night in &nights {
             let grouping = Grouping::new(field, night.clone(), selection.group_size);
             let (frames, notes) = exclusions.apply(night.clone(), &grouping, groups_before);
             groups_before += grouping.count();
-            let (frames, stars, dropped) = complete::complete(cast, frames);
+            let (frames, stars, dropped) = complete::complete(roles, frames);
             let title = || title(field, (nights.len() > 1).then_some(night.start));
             if frames.len() >= 2 {
-                let notes = [field.notes.clone(), cast.notes.clone(), notes, dropped].concat();
-                made.push((title(), session(cast, &frames, &stars, &grouping, notes)));
+                let notes = [field.notes.clone(), roles.notes.clone(), notes, dropped].concat();
+                made.push((title(), session(roles, &frames, &stars, &grouping, notes)));
             } else {
-                skipped.push((
-                    title(),
-                    frames.len(),
-                    [field.notes.clone(), notes, dropped].concat(),
-                ));
+                let notes = [field.notes.clone(), notes, dropped].concat();
+                skipped.push((title(), frames.len(), notes));
             }
         }
         most_frames = most_frames.max(field.times.len());
@@ -131,14 +125,12 @@ pub fn sessions(fields: &[Field], selection: &Selection) -> Result<(Vec<Session>
     if let (true, Some((title, frames, why))) = (made.is_empty(), skipped.first()) {
         let why = why.iter().map(|note| format!("; {note}")).collect::<String>();
         let frames = count(*frames, "usable frame");
-        return Err(Error::in_file(title, format!("{frames}, too few to test{why}")).hint(hint![
-            "a light curve needs several frames; check ",
+        return Err(Error::in_file(title, format!("{frames}, too few to test{why}")).hint(hint!(
+            "a light curve needs several frames; check {}, {} and {}",
             Target,
-            ", ",
             Stars,
-            " and ",
             Nights
-        ]));
+        )));
     }
     let long_enough = |session: &Session| session.times.len() >= FEWEST_FRAMES;
     if made.iter().any(|(_, session)| long_enough(session)) {
@@ -192,7 +184,7 @@ impl Exclusions {
 fn check_numbers(numbers: &[usize], most: usize, noun: &str, setting: Setting) -> Result<()> {
     match numbers.iter().find(|number| !(1..=most).contains(number)) {
         Some(number) => Err(Error::new(format!("there is no {noun} {number} to exclude"))
-            .hint(hint![setting, format!(" counts from 1 to {most}, in time order")])),
+            .hint(hint!("{} counts from 1 to {}, in time order", setting, most.to_string()))),
         None => Ok(()),
     }
 }
@@ -210,13 +202,13 @@ fn julian_date(field: &Field, frame: usize) -> Option<f64> {
 }
 
 fn session(
-    cast: &Cast,
+    roles: &Roles,
     frames: &[usize],
     stars: &[usize],
     grouping: &Grouping,
     mut notes: Vec<String>,
 ) -> Session {
-    let field = cast.field;
+    let field = roles.field;
     let start_jd = julian_date(field, frames[0]);
     let curve = |source: usize| field.sources[source].at(frames);
     notes.extend(grouping.note.clone());
@@ -235,9 +227,9 @@ fn session(
         grouping: grouping.describe(),
         airmass: field.airmass.as_deref().map(|values| pick(values, frames)),
         seeing: field.seeing.as_deref().map(|values| pick(values, frames)),
-        target: curve(cast.target),
+        target: curve(roles.target),
         stars: stars.iter().copied().map(curve).collect(),
-        control: cast.control.map(curve),
+        control: roles.control.map(curve),
         notes,
     }
 }

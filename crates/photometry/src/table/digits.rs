@@ -3,13 +3,13 @@
 
 use std::ops::Range;
 
-/// Times a byte, this repeats it eight times.
+/// A byte multiplied by this is repeated in all eight places of a word.
 pub(super) const ONES: u64 = u64::from_le_bytes([1; 8]);
 /// The numbers that are read at once.
 pub(super) const LANES: usize = 32;
 
 /// The digits among up to eight characters.
-struct Eight {
+struct EightDigits {
     integer: f64,
     /// Ten to the power of the number of digits after the mark.
     divisor: f64,
@@ -17,7 +17,7 @@ struct Eight {
     valid: bool,
 }
 
-impl Eight {
+impl EightDigits {
     /// From the last `length` bytes of a little-endian word, or all eight if it is more.
     #[inline(always)]
     fn new(word: u64, length: u64, mark: u8) -> Self {
@@ -53,8 +53,8 @@ fn value<const LONG: bool>([high, low]: [u64; 2], length: u64, mark: u8) -> f64 
     let first = if LONG && length > 8 { high } else { low } >> (length.wrapping_neg() % 8 * 8);
     let minus = first & 0xff == u64::from(b'-');
     let unsigned = length.saturating_sub(u64::from(minus));
-    let low = Eight::new(low, unsigned, mark);
-    let high = Eight::new(high, if LONG { unsigned.saturating_sub(8) } else { 0 }, mark);
+    let low = EightDigits::new(low, unsigned, mark);
+    let high = EightDigits::new(high, if LONG { unsigned.saturating_sub(8) } else { 0 }, mark);
     let integer = high.integer * if low.marked { 1e7 } else { 1e8 } + low.integer;
     let divisor = if high.marked { high.divisor * 1e8 } else { low.divisor };
     let fits = (unsigned > u64::from(low.marked)) & (length <= if LONG { 16 } else { 8 });

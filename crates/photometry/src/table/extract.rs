@@ -64,7 +64,7 @@ impl<'c, F: Fn(usize, usize) -> Cell<'c>> Cells<'c> for F {
 pub(crate) enum Kind {
     Number,
     /// A number that no test depends on, so that text in its place is merely missing.
-    Aside,
+    OptionalNumber,
     Label,
     /// A date, as seconds since 1970.
     Stamp(DateOrder),
@@ -98,13 +98,13 @@ pub(crate) struct Extract {
 }
 
 #[derive(Default)]
-struct Growing {
+struct ColumnBuffer {
     numbers: Vec<f64>,
     codes: Vec<u32>,
     dictionary: Dictionary,
 }
 
-impl Growing {
+impl ColumnBuffer {
     /// Adds `count` numbers, all NaN.
     fn grow(&mut self, count: usize) -> &mut [f64] {
         let start = self.numbers.len();
@@ -167,34 +167,34 @@ fn make_room<T>(column: &mut Vec<T>, needed: usize, expected: usize) {
 }
 
 /// Rows read apart from the rest, perhaps on another thread. Labels that the collector does not
-/// know yet are numbered after those it does, and renumbered when the part is added.
-pub(super) struct Part {
+/// know yet are numbered after those it does, and renumbered when the chunk is added.
+pub(super) struct Chunk {
     rows: usize,
-    columns: Vec<Growing>,
+    columns: Vec<ColumnBuffer>,
 }
 
 pub(super) struct Collector<'a> {
     table: &'a Table,
     request: &'a Request,
-    whole: Part,
+    whole: Chunk,
 }
 
-impl Part {
+impl Chunk {
     pub(super) fn new(request: &Request) -> Self {
-        Self { rows: 0, columns: request.columns.iter().map(|_| Growing::default()).collect() }
+        Self { rows: 0, columns: request.columns.iter().map(|_| ColumnBuffer::default()).collect() }
     }
 }
 
 impl<'a> Collector<'a> {
     pub(super) fn new(table: &'a Table, request: &'a Request) -> Self {
-        Self { table, request, whole: Part::new(request) }
+        Self { table, request, whole: Chunk::new(request) }
     }
 
-    /// Reads `rows` rows into `part`. An error comes with its row, and lacks the file and line,
+    /// Reads `rows` rows into `chunk`. An error comes with its row, and lacks the file and line,
     /// which the caller knows.
     pub(super) fn read_rows<'c>(
         &self,
-        part: &mut Part,
+        chunk: &mut Chunk,
         rows: usize,
         cells: &impl Cells<'c>,
     ) -> std::result::Result<(), (usize, Error)> {
@@ -208,13 +208,15 @@ impl<'a> Collector<'a> {
         let decimal = self.table.decimal;
         let mut first_fault = None;
         // Column by column, because a short loop over like cells is much the faster.
-        let columns = part.columns.iter_mut().zip(&self.whole.columns);
+        let columns = chunk.columns.iter_mut().zip(&self.whole.columns);
         for (&(index, kind), (column, known)) in self.request.columns.iter().zip(columns) {
             let cell = |place: usize| cells.get(kept[place], index);
             let fault = match kind {
-                Kind::Number | Kind::Aside => {
-                    let (numbers, text) =
-                        (column.grow(kept.len()), (kind == Kind::Aside).then_some(f64::NAN));
+                Kind::Number | Kind::OptionalNumber => {
+                    let (numbers, text) = (
+                        column.grow(kept.len()),
+                        (kind == Kind::OptionalNumber).then_some(f64::NAN),
+                    );
                     cells.plain_numbers(&kept, index, decimal, numbers);
                     fill_gaps(numbers, |place| cell(place).number(decimal).or(text))
                 }
@@ -233,7 +235,7 @@ impl<'a> Collector<'a> {
             let fault = fault.map(|at| (kept[at], index, kind));
             first_fault = first_fault.into_iter().chain(fault).min_by_key(|fault| fault.0);
         }
-        part.rows += kept.len();
+        chunk.rows += kept.len();
         match first_fault {
             Some((row, index, kind)) => {
                 Err((row, self.unreadable(index, kind, cells.get(row, index))))
@@ -246,24 +248,26 @@ impl<'a> Collector<'a> {
     fn unreadable(&self, column: usize, kind: Kind, cell: Cell) -> Error {
         let text = cell.text();
         let numeric = [Decimal::POINT, Decimal::COMMA].iter().any(|d| d.parse(&text).is_some());
-        let set_time = hint!["correct it, or set ", TimeFormat, " or ", TimeColumn];
+        let set_time = hint!("correct it, or set {} or {}", TimeFormat, TimeColumn);
         let (wanted, hint) = match kind {
             Kind::Stamp(_) => ("date", set_time),
             Kind::Clock => ("clock time", set_time),
-            _ if numeric => ("number with the file's decimal mark", hint!["set it with ", Decimal]),
-            _ => ("number", hint!["correct it, or write NaN if the value is missing"]),
+            _ if numeric => {
+                ("number with the file's decimal mark", hint!("set it with {}", Decimal))
+            }
+            _ => ("number", hint!("correct it, or write NaN if the value is missing")),
         };
         let (name, text) = (self.table.title(column), clip(&String::from_utf8_lossy(&text)));
         Error::new(format!("column {name}: `{text}` is not a {wanted}")).hint(hint)
     }
 
-    /// Adds parts that were all read since the last call, in file order, and empties them.
+    /// Adds chunks that were all read since the last call, in file order, and empties them.
     /// `done` is the share of the table that has then been read.
-    pub(super) fn add(&mut self, parts: &mut [Part], done: f64) -> Result<()> {
-        self.whole.rows += parts.iter().map(|part| part.rows).sum::<usize>();
+    pub(super) fn add(&mut self, chunks: &mut [Chunk], done: f64) -> Result<()> {
+        self.whole.rows += chunks.iter().map(|chunk| chunk.rows).sum::<usize>();
         if self.whole.rows.saturating_mul(self.request.columns.len()) > limits::CELLS {
             let cause = format!("the table has more than {} cells in use", limits::CELLS);
-            return Err(self.table.error(cause).hint(hint!["read part of it with ", Where]));
+            return Err(self.table.error(cause).hint(hint!("read part of it with {}", Where)));
         }
         let (rows, most) = (self.whole.rows, limits::CELLS / self.request.columns.len().max(1));
         let expected = ((1.1 * rows as f64 / done) as usize).clamp(rows, most);
@@ -273,17 +277,17 @@ impl<'a> Collector<'a> {
                 _ => make_room(&mut whole.numbers, rows, expected),
             }
             let first_new = whole.dictionary.len();
-            for part in parts.iter().map(|part| &part.columns[index]) {
-                let new = whole.dictionary.join(&part.dictionary);
+            for chunk in chunks.iter().map(|chunk| &chunk.columns[index]) {
+                let new = whole.dictionary.join(&chunk.dictionary);
                 let renumber =
                     |&code: &u32| code.checked_sub(first_new).map_or(code, |i| new[i as usize]);
-                whole.codes.extend(part.codes.iter().map(renumber));
-                whole.numbers.extend_from_slice(&part.numbers);
+                whole.codes.extend(chunk.codes.iter().map(renumber));
+                whole.numbers.extend_from_slice(&chunk.numbers);
             }
         });
-        for part in parts {
-            part.rows = 0;
-            for column in &mut part.columns {
+        for chunk in chunks {
+            chunk.rows = 0;
+            for column in &mut chunk.columns {
                 column.numbers.clear();
                 column.codes.clear();
                 column.dictionary.clear();
@@ -298,7 +302,7 @@ impl<'a> Collector<'a> {
             Err(_) => Err(self
                 .table
                 .error(format!("`{}` is not UTF-8", clip(&String::from_utf8_lossy(bytes))))
-                .hint(hint!["name the encoding with ", Encoding])),
+                .hint(hint!("name the encoding with {}", Encoding))),
         };
         let columns = self.whole.columns.into_iter().map(|column| {
             let labels: Vec<_> =

@@ -41,7 +41,7 @@ impl Table {
         if found.is_empty() {
             return Err(self
                 .error(format!("no row has `{}` in column {}", clip(value), self.title(column)))
-                .hint(hint!["check ", Where, ": ", choices(names, value, "values")]));
+                .hint(hint!("check {}: {}", Where, choices(names, value, "values"))));
         }
         // Rows are compared before their doubled quotes are undone.
         Ok(found

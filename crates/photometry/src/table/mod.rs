@@ -77,7 +77,7 @@ impl Table {
             let (given, found) = (count(names.len(), "name"), count(self.names.len(), "column"));
             return Err(self
                 .error(format!("{given} given for {found}"))
-                .hint(hint![Columns, " needs a name for each column; `-` skips one"]));
+                .hint(hint!("{} needs a name for each column; `-` skips one", Columns)));
         }
         self.names.fill(String::new());
         for (name, new) in self.names.iter_mut().zip(names).filter(|(_, new)| new.trim() != "-") {
@@ -107,13 +107,15 @@ impl Table {
             ([], Some(number)) => Ok(number - 1),
             ([], None) => {
                 let choices = choices(names.filter(|name| !name.is_empty()), wanted, "columns");
-                Err(self
-                    .error(format!("there is no column named `{}`", clip(wanted)))
-                    .hint(hint!["check ", setting, ": ", choices]))
+                Err(self.error(format!("there is no column named `{}`", clip(wanted))).hint(hint!(
+                    "check {}: {}",
+                    setting,
+                    choices
+                )))
             }
             _ => Err(self
                 .error(format!("several columns are named `{}`", clip(wanted)))
-                .hint(hint!["give ", setting, " the column's number"])),
+                .hint(hint!("give {} the column's number", setting))),
         }
     }
 
@@ -141,9 +143,14 @@ impl Table {
         2 * self.filled(column).filter(parsed).count() >= self.filled(column).count()
     }
 
+    /// Whether all of a column's numbers are whole.
+    pub(crate) fn is_whole(&self, column: usize) -> bool {
+        self.numbers(column).all(|number| number.fract() == 0.0)
+    }
+
     /// Whether a column holds words or whole numbers, as names and identifiers are.
     pub(crate) fn holds_labels(&self, column: usize) -> bool {
-        !self.is_numeric(column) || self.numbers(column).all(|number| number.fract() == 0.0)
+        !self.is_numeric(column) || self.is_whole(column)
     }
 
     /// Whether any two rows agree in a column. If none do in the sample, the rest is read.

@@ -67,7 +67,7 @@ impl Decimal {
     }
 }
 
-/// It looks at all of them, which in vector lanes is faster than stopping at the first.
+/// Looking at every number lets the compiler use vector lanes, which beats stopping early.
 pub(crate) fn has_nan(numbers: &[f64]) -> bool {
     numbers.iter().fold(false, |any, number| any | number.is_nan())
 }

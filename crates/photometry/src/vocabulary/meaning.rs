@@ -20,10 +20,11 @@ const METHOD: &[&str] = &[
     "sap", "raw", "cal", "calib", "calibrated", "corr", "corrected", "norm", "normalized",
     "normalised", "obs", "observed", "apparent", "iso", "best", "detrended",
 ];
+/// So many of `METHOD`, from its start, are preferred to a column that names no method.
 const PREFERRED_METHODS: usize = 5;
 /// A column with one of these words is no source's brightness.
 #[rustfmt::skip]
-const ASIDE: &[&str] = &[
+const HOUSEKEEPING: &[&str] = &[
     "airmass", "alt", "altitude", "angle", "annulus", "area", "az", "azimuth", "back", "backgr",
     "background", "bg", "bkg", "cat", "catalog", "catalogue", "ccd", "centr", "centroid", "chi",
     "color", "colour", "column", "date", "dec", "elevation", "ellipticity", "elongation", "exp",
@@ -37,9 +38,13 @@ const ASIDE: &[&str] = &[
 ];
 const ROW_NUMBERS: &[&str] = &["", "n", "no", "nr", "num", "number", "id", "seq", "obs", "point"];
 
+/// A name with more words than this is free text, such as a title or a designation.
+const MOST_WORDS: usize = 3;
+
 /// What a column of brightnesses holds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Scale {
+    #[default]
     Mag,
     Flux,
     /// A comparison star's flux over the sum of the other comparison stars' fluxes.
@@ -53,7 +58,7 @@ pub(crate) enum Role {
     Error,
     PerhapsError,
     Snr,
-    Aside,
+    Housekeeping,
 }
 
 #[derive(Debug, Clone)]
@@ -108,20 +113,21 @@ impl Meaning {
             (meaning.scale, meaning.stem) = (Some(scale), bare.to_owned());
         }
         // A star's name is free text, so only a short name is taken for what its words say.
-        let literal =
-            rest.len() <= 3 && !is_designation(name) && !(described && meaning.stem == "y");
+        let literal = rest.len() <= MOST_WORDS
+            && !is_designation(name)
+            && !(described && meaning.stem == "y");
         let key = key(name);
-        if (literal && rest.iter().any(|span| ASIDE.contains(&&*word(span))))
+        if (literal && rest.iter().any(|span| HOUSEKEEPING.contains(&&*word(span))))
             || (rest.is_empty() && !described)
             || ROW_NUMBERS.contains(&key.as_str())
             || names::is_descriptive(&key)
         {
-            meaning.role = Role::Aside;
+            meaning.role = Role::Housekeeping;
         }
         meaning
     }
 
-    /// Takes in one word of a name, unless it belongs to the stem.
+    /// Records what one word of a name says. Returns false if the word belongs to the stem.
     fn take_word(&mut self, name: &str, span: &Range<usize>) -> bool {
         let (word, after) = (name[span.clone()].to_lowercase(), &name[span.end..]);
         let before_err = || after.get(..3).is_some_and(|next| next.eq_ignore_ascii_case("err"));
@@ -167,9 +173,11 @@ fn is_designation(name: &str) -> bool {
             && word.starts_with(char::is_uppercase)
             && word.ends_with(char::is_lowercase)
             && !["Pos", "Pix", "Cen", "Off"].contains(&word)
-            && [ASIDE, MAG, ERROR].iter().all(|list| !list.contains(&word.to_lowercase().as_str()))
+            && [HOUSEKEEPING, MAG, ERROR]
+                .iter()
+                .all(|list| !list.contains(&word.to_lowercase().as_str()))
     };
-    name.contains(' ') && name.split(' ').any(constellation) || name.split(' ').count() > 3
+    name.contains(' ') && name.split(' ').any(constellation) || name.split(' ').count() > MOST_WORDS
 }
 
 fn scale(word: &str) -> Option<Scale> {
@@ -195,22 +203,22 @@ fn words(name: &str) -> Vec<Range<usize>> {
     }
     let mut words = Vec::new();
     for span in spans {
-        unglue(name, span, &mut words);
+        split_compound(name, span, &mut words);
     }
     words
 }
 
-fn unglue(name: &str, span: Range<usize>, words: &mut Vec<Range<usize>>) {
+fn split_compound(name: &str, span: Range<usize>, words: &mut Vec<Range<usize>>) {
     let word = name[span.clone()].to_ascii_lowercase();
-    let whole = [MAG, FLUX, ERROR, ASIDE].iter().any(|list| list.contains(&word.as_str()));
+    let whole = [MAG, FLUX, ERROR, HOUSEKEEPING].iter().any(|list| list.contains(&word.as_str()));
     let cut = ["error", "err", "sigma", "magnitude", "mag", "flux"].iter().find_map(|part| {
         let after = word.strip_suffix(part).map(str::len);
         after.or(word.starts_with(part).then_some(part.len()))
     });
     match cut.filter(|_| !whole && word.len() <= 24) {
         Some(cut) => {
-            unglue(name, span.start..span.start + cut, words);
-            unglue(name, span.start + cut..span.end, words);
+            split_compound(name, span.start..span.start + cut, words);
+            split_compound(name, span.start + cut..span.end, words);
         }
         None => words.push(span),
     }

@@ -50,11 +50,8 @@ struct Fits {
 }
 
 fn value<'a>(hdu: &'a Hdu, keyword: &str) -> Option<&'a Value> {
-    hdu.cards
-        .iter()
-        .find(|card| card.keyword.trim_ascii_end() == keyword.as_bytes())?
-        .value
-        .as_ref()
+    let card = hdu.cards.iter().find(|card| card.keyword.trim_ascii_end() == keyword.as_bytes());
+    card?.value.as_ref()
 }
 
 fn text(hdu: &Hdu, keyword: &str) -> String {
@@ -99,7 +96,7 @@ pub(super) fn read(file: &str, mut bytes: Vec<u8>, options: &ReadOptions) -> Res
     let tables: Vec<_> = fits.hdus.iter().filter_map(|hdu| Some((hdu, dimensions(hdu)?))).collect();
     if tables.is_empty() {
         return Err(failed("the FITS file holds no readable table")
-            .hint(hint!["microvar reads photometry and not images: measure the stars first"]));
+            .hint(hint!("microvar reads photometry and not images: measure the stars first")));
     }
     let titles: Vec<_> = tables.iter().map(|(hdu, _)| text(hdu, "EXTNAME")).collect();
     let name = |hdu: &Hdu, n: usize| text(hdu, &format!("TTYPE{n}"));
@@ -128,12 +125,8 @@ pub(super) fn read(file: &str, mut bytes: Vec<u8>, options: &ReadOptions) -> Res
     bytes.drain(..hdu.data_start.min(bytes.len()));
     let heap = number(hdu, "THEAP").map_or(table_bytes, |start| start as usize);
     let described = (1..=count).map(|n| (name(hdu, n), unit(hdu, n))).collect();
-    let mut table = super::table(
-        file,
-        "FITS",
-        described,
-        Fits { data: bytes, row_bytes, rows, heap, columns },
-    )?;
+    let fits = Fits { data: bytes, row_bytes, rows, heap, columns };
+    let mut table = super::table(file, "FITS", described, fits)?;
     table.notes.extend(note);
     Ok(table)
 }
@@ -255,17 +248,9 @@ impl Arrays for Fits {
             match column.form {
                 Form::Values(values) => extend(values, bytes),
                 Form::Heap(pointer, values) => {
-                    let list = self.in_heap(bytes, pointer, values);
-                    extend(
-                        values,
-                        list.ok_or_else(|| {
-                            format!(
-                                "row {}, column {}: the list lies outside the file",
-                                row + 1,
-                                index + 1
-                            )
-                        })?,
-                    );
+                    let place = || format!("row {}, column {}", row + 1, index + 1);
+                    let outside = || format!("{}: the list lies outside the file", place());
+                    extend(values, self.in_heap(bytes, pointer, values).ok_or_else(outside)?);
                 }
                 Form::TwoParts => {
                     let parts = bytes.as_chunks().0.iter().map(|&part| f64::from_be_bytes(part));

@@ -12,7 +12,7 @@ mod xlsx;
 
 use rayon::prelude::*;
 
-use super::extract::{Cell, Collector, Part};
+use super::extract::{Cell, Chunk, Collector};
 use super::number::Decimal;
 use super::{Body, Request, SAMPLE_ROWS, Table};
 use crate::error::{Error, Result};
@@ -38,12 +38,12 @@ pub(super) fn reader(head: &[u8]) -> Option<Reader> {
         () if starts(b"PK\x03\x04") => Some(xlsx::read),
         () if starts(b"PAR1") || starts(b"PK\x03\x04") => Some(|file, _, _| {
             Err(Error::in_file(file, "this build of microvar cannot read this kind of file").hint(
-                hint!["build it with the features `parquet` and `xlsx`, or save the table as CSV"],
+                hint!("build it with the features `parquet` and `xlsx`, or save the table as CSV"),
             ))
         }),
         () if starts(b"\xd0\xcf\x11\xe0") => Some(|file, _, _| {
             Err(Error::in_file(file, "this is an Excel 97 workbook, or one with a password")
-                .hint(hint!["save it as xlsx or CSV"]))
+                .hint(hint!("save it as xlsx or CSV")))
         }),
         () => votable::is_votable(head).then_some(votable::read),
     }
@@ -62,8 +62,9 @@ fn choose(
         let numbered = wanted.parse().ok().filter(|n| (1..=titles.len()).contains(n));
         let found = positions(names.clone(), wanted).first().copied().or(numbered.map(|n| n - 1));
         return found.map(|index| (index, None)).ok_or_else(|| {
-            Error::in_file(file, format!("there is no sheet or table `{}`", clip(wanted)))
-                .hint(hint![Sheet, " takes a name or a number: ", choices(names, wanted, "names")])
+            Error::in_file(file, format!("there is no sheet or table `{}`", clip(wanted))).hint(
+                hint!("{} takes a name or a number: {}", Sheet, choices(names, wanted, "names")),
+            )
         });
     }
     let (index, count) = (likely.unwrap_or(0), titles.len());
@@ -104,17 +105,9 @@ fn table(
         return Err(failed("the table has no rows".to_owned()));
     }
     let (names, units) = columns.into_iter().unzip();
-    Ok(Table {
-        file: file.to_owned(),
-        container,
-        names,
-        units,
-        preamble: Vec::new(),
-        sample,
-        decimal: Decimal::POINT,
-        notes: Vec::new(),
-        body: Body::Binary(Box::new(arrays)),
-    })
+    let (file, body) = (file.to_owned(), Body::Binary(Box::new(arrays)));
+    let (preamble, notes, decimal) = (Vec::new(), Vec::new(), Decimal::POINT);
+    Ok(Table { file, container, names, units, preamble, sample, decimal, notes, body })
 }
 
 /// Reads every row, and every item of a row's lists as a row of its own.
@@ -149,17 +142,15 @@ pub(super) fn read(
                 "column {} holds lists, but the times or the values do not",
                 table.title(*list)
             ))
-            .hint(hint![
-                "choose other columns with ",
+            .hint(hint!(
+                "choose other columns with {}, {} and {}",
                 TimeColumn,
-                ", ",
                 MagColumn,
-                " and ",
                 ErrorColumn
-            ]));
+            )));
     }
     // Each entry is a row and an item of its lists.
-    let (mut parts, mut batch) = ([Part::new(request)], Vec::<(usize, usize)>::new());
+    let (mut chunks, mut batch) = ([Chunk::new(request)], Vec::<(usize, usize)>::new());
     for row in 0..rows {
         let mut lists = used.iter().filter_map(|(i, array)| Some((*i, array.span(row)?.len())));
         let (first, items) = lists.next().unwrap_or((0, 1));
@@ -174,13 +165,13 @@ pub(super) fn read(
                 let (row, item) = batch[at];
                 arrays[column].as_ref().map_or(Cell::EMPTY, |array| array.cell(row, item))
             };
-            collector.read_rows(&mut parts[0], batch.len(), &cell).map_err(|(at, error)| {
+            collector.read_rows(&mut chunks[0], batch.len(), &cell).map_err(|(at, error)| {
                 Error {
                     message: format!("{}: row {}, {}", table.file, batch[at].0 + 1, error.message),
                     ..error
                 }
             })?;
-            collector.add(&mut parts, (row + 1) as f64 / rows as f64)?;
+            collector.add(&mut chunks, (row + 1) as f64 / rows as f64)?;
             batch.clear();
         }
     }

@@ -16,7 +16,7 @@ use crate::words::clip;
 
 type Parsed<T> = std::result::Result<T, String>;
 
-struct Field {
+struct Column {
     name: String,
     unit: String,
     datatype: String,
@@ -29,7 +29,7 @@ struct Field {
 #[derive(Default)]
 struct Votable {
     name: String,
-    fields: Vec<Field>,
+    fields: Vec<Column>,
 }
 
 impl Arrays for Votable {
@@ -95,7 +95,7 @@ fn parse(reader: &mut quick_xml::Reader<&[u8]>) -> Parsed<Vec<Votable>> {
                 match element.local_name().as_ref() {
                     "TABLE" => table.name = attribute(&element, "name").unwrap_or_default(),
                     "FIELD" => {
-                        table.fields.push(Field::new(&element)?);
+                        table.fields.push(Column::new(&element)?);
                         in_field = true;
                     }
                     "VALUES" if let (true, Some(field)) = (in_field, table.fields.last_mut()) => {
@@ -161,7 +161,7 @@ impl Votable {
     }
 }
 
-impl Field {
+impl Column {
     fn new(element: &BytesStart) -> Parsed<Self> {
         let own = |name: &str| attribute(element, name);
         let (datatype, size) =

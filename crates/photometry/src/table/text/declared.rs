@@ -24,15 +24,9 @@ fn ipac(lines: &[Line]) -> Option<Shape> {
     let slipped = |line: &Line| aligned.cells(line.text) != Separator::Blanks.cells(line.text);
     let body = &lines[start..];
     let respaced = body.iter().all(spaced) && body.iter().any(slipped);
-    Some(Shape {
-        separator: if respaced { Separator::Blanks } else { aligned },
-        units: lines[header..start].get(2).map(cells).unwrap_or_default(),
-        header: Some(header),
-        width: names.len(),
-        names,
-        start,
-        container: "IPAC",
-    })
+    let separator = if respaced { Separator::Blanks } else { aligned };
+    let units = lines[header..start].get(2).map(cells).unwrap_or_default();
+    Some(Shape { units, header: Some(header), ..Shape::new("IPAC", separator, names, start) })
 }
 
 /// The YAML is searched and not parsed, since programs put tags of their own in it.
@@ -48,15 +42,8 @@ fn ecsv(lines: &[Line]) -> Option<Shape> {
         unit.unwrap_or_default().to_owned()
     };
     let entries = lines[..header].iter().filter(|line| line.text.starts_with("# - "));
-    Some(Shape {
-        separator,
-        units: entries.take(names.len()).map(unit).collect(),
-        header: Some(header),
-        width: names.len(),
-        names,
-        start: header + 1,
-        container: "ECSV",
-    })
+    let units = entries.take(names.len()).map(unit).collect();
+    Some(Shape { units, header: Some(header), ..Shape::new("ECSV", separator, names, header + 1) })
 }
 
 fn iraf(lines: &[Line]) -> Option<Shape> {
@@ -67,15 +54,7 @@ fn iraf(lines: &[Line]) -> Option<Shape> {
     let declared = lines[..start].iter().filter_map(|line| line.text.strip_prefix("#N "));
     let names = declared.flat_map(str::split_whitespace).filter(|&name| name != "\\");
     let names: Vec<_> = names.map(str::to_owned).collect();
-    (!names.is_empty()).then_some(Shape {
-        separator: Separator::Blanks,
-        units: Vec::new(),
-        header: None,
-        width: names.len(),
-        names,
-        start,
-        container: "IRAF",
-    })
+    (!names.is_empty()).then(|| Shape::new("IRAF", Separator::Blanks, names, start))
 }
 
 /// A report's columns are fixed by its type, and the line that names them is optional.
@@ -101,28 +80,19 @@ fn aavso(lines: &[Line]) -> Option<Shape> {
     let separator = declared.unwrap_or_else(|| dialect::separator(&body));
     let dated = |line: &Line| separator.cells(line.text).iter().any(|cell| dialect::is_value(cell));
     let start = lines.iter().position(|line| !line.is_comment() && dated(line))?;
-    let width = names.len();
-    Some(Shape {
-        separator,
-        names,
-        units: Vec::new(),
-        width,
-        header: None,
-        start,
-        container: "text",
-    })
+    Some(Shape::new("text", separator, names, start))
 }
 
 /// Joins the lines of each IRAF record, and adds blank lines so that line numbers stay true.
 pub(super) fn join_continued(text: &str) -> String {
-    let (mut joined, mut owed) = (String::with_capacity(text.len()), 0);
+    let (mut joined, mut pending_lines) = (String::with_capacity(text.len()), 0);
     for line in text.lines() {
-        owed += 1;
+        pending_lines += 1;
         match line.trim_end().strip_suffix('\\').filter(|_| !line.starts_with('#')) {
             Some(start) => joined.extend([start, " "]),
             None => {
                 joined.push_str(line);
-                joined.extend(std::iter::repeat_n('\n', std::mem::take(&mut owed)));
+                joined.extend(std::iter::repeat_n('\n', std::mem::take(&mut pending_lines)));
             }
         }
     }

@@ -30,12 +30,12 @@ pub(super) fn chosen_separator(options: &ReadOptions) -> Result<Option<Separator
         }
         _ => {
             return Err(Error::new(format!("`{name}` cannot separate cells"))
-                .hint(hint![Separator, " takes one punctuation mark, `tab` or `space`"]));
+                .hint(hint!("{} takes one punctuation mark, `tab` or `space`", Separator)));
         }
     }))
 }
 
-/// The separator that lays bare the most values.
+/// The separator that gives the most cells that are numbers or times.
 pub(super) fn separator(lines: &[&str]) -> Separator {
     let lines = &lines[lines.len().saturating_sub(100)..];
     let rows = |separator: &Separator| -> Vec<Vec<String>> {

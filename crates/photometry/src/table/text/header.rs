@@ -115,8 +115,8 @@ pub(super) fn shape(lines: &[Line], separator: Separator) -> Option<Shape> {
     });
     let (after, names) = header.map_or((0, Vec::new()), |(_, index, names)| (index + 1, names));
 
-    // Between the header and the first sound row, a line with values is a row too: a patchy or a
-    // damaged one, which must not vanish as a title.
+    // Between the header and the first sound row, a line with values is a row too: an incomplete
+    // or a damaged one, which must not vanish as a title.
     let least = if names.is_empty() { profile.valued.len() } else { 1 };
     let is_data =
         |&i: &usize| has_values(&rows[i]) && rows[i].len() >= least && !is_remark(&lines[i]);
@@ -125,13 +125,10 @@ pub(super) fn shape(lines: &[Line], separator: Separator) -> Option<Shape> {
     let start = start.unwrap_or(first_row);
     let units = rows[after..start].iter().find(|row| row.len() == names.len() && is_units(row));
     let mut shape = Shape {
-        separator,
         units: units.cloned().unwrap_or_default(),
         header: after.checked_sub(1),
         width: if names.is_empty() { profile.valued.len() } else { names.len() },
-        names,
-        start,
-        container: "text",
+        ..Shape::new("text", separator, names, start)
     };
     reconcile(&mut shape, lines, &rows[start..]);
     Some(shape)
@@ -210,16 +207,19 @@ fn reconcile(shape: &mut Shape, lines: &[Line], rows: &[Vec<String>]) {
 /// For each name but the first, the last position before it that is blank in every line.
 fn gutters<'a>(header: &'a str, body: impl Iterator<Item = &'a str>) -> Vec<usize> {
     let named: Vec<bool> = header.trim_end().chars().map(|c| c != ' ').collect();
-    let mut inked = named.clone();
+    let mut occupied = named.clone();
     for line in body {
-        inked.iter_mut().zip(line.chars()).for_each(|(inked, c)| *inked |= !c.is_whitespace());
+        occupied
+            .iter_mut()
+            .zip(line.chars())
+            .for_each(|(occupied, c)| *occupied |= !c.is_whitespace());
     }
     let (mut ends, mut gutter, mut begun) = (Vec::new(), None, false);
     for at in 0..named.len() {
         if named[at] {
             ends.extend(gutter.take());
             begun = true;
-        } else if begun && !inked[at] {
+        } else if begun && !occupied[at] {
             gutter = Some(at);
         }
     }

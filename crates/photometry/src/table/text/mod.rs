@@ -63,6 +63,18 @@ struct Shape {
     container: &'static str,
 }
 
+impl Shape {
+    fn new(
+        container: &'static str,
+        separator: Separator,
+        names: Vec<String>,
+        start: usize,
+    ) -> Self {
+        let (width, units) = (names.len(), Vec::new());
+        Self { separator, names, units, width, header: None, start, container }
+    }
+}
+
 /// Whether a file that begins so can be parsed as it lies on disk.
 pub(super) fn streams(head: &[u8], options: &ReadOptions) -> bool {
     let utf8 = std::str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
@@ -156,10 +168,10 @@ fn find_shape(file: &str, lines: &[Line], options: &ReadOptions) -> Result<Shape
     }
     shape.ok_or_else(|| match body.len() {
         0 => Error::in_file(file, "the file has no rows"),
-        _ => Error::in_file(file, "no rows of numbers were found").hint(hint![
-            "if this is a table with rows, say what separates its cells with ",
+        _ => Error::in_file(file, "no rows of numbers were found").hint(hint!(
+            "if this is a table with rows, say what separates its cells with {}",
             Separator
-        ]),
+        )),
     })
 }
 

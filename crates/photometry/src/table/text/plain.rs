@@ -35,7 +35,7 @@ fn find_ends<S: Simd>(
             break;
         }
         carried = [ends >> 63, spaces >> 63, returns >> 63];
-        // A fixed number at a time, some of them idle, costs less than a branch for each.
+        // Writing ten places at a time, even unused ones, is faster than a branch for each place.
         let count = ends.count_ones() as usize;
         for group in cells.ends[found..].as_chunks_mut::<10>().0.iter_mut().take(count.div_ceil(10))
         {

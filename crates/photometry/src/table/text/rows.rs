@@ -11,7 +11,7 @@ use super::split::{Separator, line_length};
 use super::{is_comment, plain};
 use crate::error::{Error, Result};
 use crate::hint::hint;
-use crate::table::extract::{Collector, Part};
+use crate::table::extract::{Chunk, Collector};
 use crate::table::{Request, Table, digits};
 use crate::words::count;
 
@@ -107,10 +107,10 @@ impl RowFormat {
         if cells.len() < self.least || !harmless {
             let (found, wanted) = (count(cells.len(), "cell"), count(self.width, "column"));
             return Err(Error::new(format!("the row has {found}, but the table has {wanted}"))
-                .hint(hint![
-                    "write NaN for a missing value, start a remark with `#`, or set ",
+                .hint(hint!(
+                    "write NaN for a missing value, start a remark with `#`, or set {}",
                     Separator
-                ]));
+                )));
         }
         Ok(())
     }
@@ -139,26 +139,26 @@ impl Rows {
         let size = BLOCK_BYTES.max(64 * self.format.width);
         let blocks = Mutex::new(Blocks::new(&self.content, self.start, size)?);
         let blocks = || blocks.lock().unwrap_or_else(PoisonError::into_inner);
-        // Parts are used again, because fresh memory costs as much as parsing.
+        // Chunks are used again, because fresh memory costs as much as parsing.
         let count = (BATCH_BLOCKS * BLOCK_BYTES / size).max(2);
-        let mut parts: Vec<_> = (0..count).map(|_| Part::new(request)).collect();
+        let mut chunks: Vec<_> = (0..count).map(|_| Chunk::new(request)).collect();
         let mut line = self.first_line;
         loop {
-            let read_block = |mut part| {
+            let read_block = |mut chunk| {
                 let (place, block) = blocks().next();
-                let read = block.map(|block| self.read_block(&block, collector, &mut part));
-                (place, part, read)
+                let read = block.map(|block| self.read_block(&block, collector, &mut chunk));
+                (place, chunk, read)
             };
-            let mut batch: Vec<_> = parts.par_drain(..).with_max_len(1).map(read_block).collect();
+            let mut batch: Vec<_> = chunks.par_drain(..).with_max_len(1).map(read_block).collect();
             batch.sort_by_key(|(place, ..)| *place);
-            for (_, part, read) in batch {
+            for (_, chunk, read) in batch {
                 let (lines, outcome) = read?;
                 line += lines;
                 outcome.map_err(|error| at_line(&table.file, line, error))?;
-                parts.push(part);
+                chunks.push(chunk);
             }
             let done = blocks().share_done();
-            collector.add(&mut parts, done)?;
+            collector.add(&mut chunks, done)?;
             if blocks().is_finished() {
                 return Ok(());
             }
@@ -170,10 +170,10 @@ impl Rows {
         &self,
         block: &[u8],
         collector: &Collector,
-        part: &mut Part,
+        chunk: &mut Chunk,
     ) -> (usize, Result<()>) {
         let outcome = self.format.for_each(block, |cells| {
-            let outcome = collector.read_rows(part, cells.offsets.len(), cells);
+            let outcome = collector.read_rows(chunk, cells.offsets.len(), cells);
             outcome.map_err(|(row, error)| (cells.offsets[row], error))
         });
         let end = outcome.as_ref().err().map_or(block.len(), |(at, _)| *at);

@@ -86,11 +86,8 @@ fn header(file: &str, lines: &[Line]) -> Option<(Separator, Vec<String>, usize)>
         _ => {
             let (index, line) = full?;
             let names = shape.separator.cells(line.text);
-            (!names.iter().all(|name| dialect::is_value(name))).then_some((
-                shape.separator,
-                names,
-                index + 1,
-            ))
+            let has_words = !names.iter().all(|name| dialect::is_value(name));
+            has_words.then_some((shape.separator, names, index + 1))
         }
     }
 }

@@ -56,7 +56,7 @@ impl Parquet {
         let limit = limits::unpacked_bytes(self.bytes.len());
         let array = Array::new(column.max_rep_level() > 0);
         let mut leaf = Leaf { column: &column, array, wanted: rows, limit };
-        let mut claims = thrift::Claims::default();
+        let mut declared = thrift::DeclaredSizes::default();
         for (group, described) in metadata.row_groups().iter().enumerate() {
             if leaf.array.rows() >= rows {
                 break;
@@ -64,10 +64,10 @@ impl Parquet {
             let (start, length) = described.column(index).byte_range();
             let chunk =
                 self.bytes.get(start as usize..).and_then(|rest| rest.get(..length as usize));
-            chunk.and_then(|chunk| claims.add(chunk)).ok_or("a page header is damaged")?;
-            if claims.bytes > limit || claims.values > limit / 8 {
+            chunk.and_then(|chunk| declared.add(chunk)).ok_or("a page header is damaged")?;
+            if declared.bytes > limit || declared.values > limit / 8 {
                 return Err("a column unpacks to more than the limit".into());
-            } else if claims.delta_text {
+            } else if declared.delta_text {
                 return Err(
                     "text in a delta encoding is not supported; save it with the default".into()
                 );
@@ -189,12 +189,8 @@ impl Leaf<'_> {
             let (mut definitions, mut repetitions, mut values) =
                 (Vec::new(), Vec::new(), Vec::new());
             let batch = BATCH_ROWS.min(self.wanted - self.array.rows());
-            let (_, _, levels) = reader.read_records(
-                batch,
-                Some(&mut definitions),
-                Some(&mut repetitions),
-                &mut values,
-            )?;
+            let (defined, repeated) = (Some(&mut definitions), Some(&mut repetitions));
+            let (_, _, levels) = reader.read_records(batch, defined, repeated, &mut values)?;
             if levels == 0 {
                 break;
             }

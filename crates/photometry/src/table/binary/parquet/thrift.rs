@@ -1,4 +1,4 @@
-//! A look at the sizes that a Parquet file claims, before the decoder makes room for them.
+//! Checks the sizes that a Parquet file declares, before the decoder allocates memory for them.
 
 /// Deeper than any real schema or header.
 const MOST_DEPTH: usize = 32;
@@ -106,14 +106,14 @@ pub(super) fn is_sound_footer(file: &[u8]) -> bool {
 
 /// What the pages of one column chunk claim to hold.
 #[derive(Default)]
-pub(super) struct Claims {
+pub(super) struct DeclaredSizes {
     pub(super) bytes: u64,
     pub(super) values: u64,
     /// Whether a page has delta-encoded text, whose counts lie inside the compressed data.
     pub(super) delta_text: bool,
 }
 
-impl Claims {
+impl DeclaredSizes {
     pub(super) fn add(&mut self, mut chunk: &[u8]) -> Option<()> {
         while !chunk.is_empty() {
             let mut stored = None;

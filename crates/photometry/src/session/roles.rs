@@ -1,4 +1,4 @@
-//! Which source plays which part.
+//! Which source is the target, which the control, and which are field stars.
 
 use std::collections::HashSet;
 
@@ -10,7 +10,7 @@ use crate::layout::is_declared_target;
 use crate::words::{choices, clip, count, fold, list, positions};
 
 /// Indices into one field's sources.
-pub(super) struct Cast<'a> {
+pub(super) struct Roles<'a> {
     pub(super) field: &'a Field,
     pub(super) target: usize,
     pub(super) control: Option<usize>,
@@ -20,11 +20,11 @@ pub(super) struct Cast<'a> {
     pub(super) notes: Vec<String>,
 }
 
-/// A cast for each field that holds the target, and notes on the fields passed over.
-pub(super) fn casts<'a>(
+/// The roles in each field that holds the target, and notes on the fields passed over.
+pub(super) fn assign<'a>(
     fields: &'a [Field],
     selection: &Selection,
-) -> Result<(Vec<Cast<'a>>, Vec<String>)> {
+) -> Result<(Vec<Roles<'a>>, Vec<String>)> {
     let (mut holding, mut others) = (Vec::new(), Vec::new());
     // An exact name anywhere rules out looser matches, which would be other stars.
     let exact = |field: &Field| names(field).any(|name| Some(name) == selection.target.as_deref());
@@ -49,14 +49,14 @@ pub(super) fn casts<'a>(
         }
     }
 
-    let (mut casts, mut failures) = (Vec::new(), Vec::new());
+    let (mut assigned, mut failures) = (Vec::new(), Vec::new());
     for (field, target) in holding {
-        match cast(field, target, selection) {
-            Ok(cast) => casts.push(cast),
+        match assign_in(field, target, selection) {
+            Ok(roles) => assigned.push(roles),
             Err(error) => failures.push(error),
         }
     }
-    if casts.is_empty() {
+    if assigned.is_empty() {
         return Err(failures.swap_remove(0));
     }
     let mut notes: Vec<_> = failures.iter().take(5).map(|e| format!("skipped {e}")).collect();
@@ -64,8 +64,9 @@ pub(super) fn casts<'a>(
         notes.push(format!("skipped {} more that lack a named star", failures.len() - 5));
     }
     // Other fields of a file are not expected to hold the target, but its other bands are.
-    let used: HashSet<_> = casts.iter().map(|cast| (&cast.field.file, &cast.field.name)).collect();
-    let files: HashSet<_> = casts.iter().map(|cast| &cast.field.file).collect();
+    let used: HashSet<_> =
+        assigned.iter().map(|roles| (&roles.field.file, &roles.field.name)).collect();
+    let files: HashSet<_> = assigned.iter().map(|roles| &roles.field.file).collect();
     others.retain(|field| {
         selection.target.is_none()
             || !files.contains(&field.file)
@@ -76,13 +77,13 @@ pub(super) fn casts<'a>(
         notes
             .push(format!("skipped {} without the target: {titles}", count(others.len(), "field")));
     }
-    Ok((casts, notes))
+    Ok((assigned, notes))
 }
 
-fn cast<'a>(field: &'a Field, target: usize, selection: &Selection) -> Result<Cast<'a>> {
+fn assign_in<'a>(field: &'a Field, target: usize, selection: &Selection) -> Result<Roles<'a>> {
     let clash = |name: &str, problem: &str, setting: Setting| {
         Error::in_file(&field.title(), format!("`{}` {problem}", clip(name)))
-            .hint(hint!["take it out of ", setting])
+            .hint(hint!("take it out of {}", setting))
     };
     let star = |name: &str, setting: Setting| match find(field, name)? {
         Some(star) if star == target => Err(clash(name, "is the target", setting)),
@@ -137,7 +138,7 @@ fn cast<'a>(field: &'a Field, target: usize, selection: &Selection) -> Result<Ca
         let bare = list(stars.extract_if(.., |star| !has_bars(*star)).map(name), 8);
         notes.push(format!("left out {bare}, for lack of error bars; `--stars` can include it"));
     }
-    Ok(Cast { field, target, control, stars, named, notes })
+    Ok(Roles { field, target, control, stars, named, notes })
 }
 
 fn names(field: &Field) -> impl Iterator<Item = &str> + Clone {
@@ -154,14 +155,14 @@ fn find(field: &Field, name: &str) -> Result<Option<usize>> {
         ref several => {
             let several = list(several.iter().map(|&source| &field.sources[source].name), 5);
             Err(Error::in_file(&field.title(), format!("`{name}` could be any of {several}"))
-                .hint(hint!["spell the name exactly as the file does"]))
+                .hint(hint!("spell the name exactly as the file does")))
         }
     }
 }
 
 fn unknown(field: &Field, name: &str, setting: Setting) -> Error {
     Error::in_file(&field.title(), format!("there is no source named `{}`", clip(name)))
-        .hint(hint!["check ", setting, ": ", choices(names(field), name, "sources")])
+        .hint(hint!("check {}: {}", setting, choices(names(field), name, "sources")))
 }
 
 fn no_target(fields: &[Field], wanted: Option<&str>) -> Error {
@@ -172,16 +173,12 @@ fn no_target(fields: &[Field], wanted: Option<&str>) -> Error {
         Some(name) => {
             let choices = choices(all.iter().copied(), name, "sources");
             Error::in_file(&first.file, format!("there is no source named `{}`", clip(name)))
-                .hint(hint!["check ", Target, ": ", choices])
+                .hint(hint!("check {}: {}", Target, choices))
         }
         None => Error::in_file(
             &first.file,
             format!("nothing says which source is the target; they are {}", list(all, 20)),
         )
-        .hint(hint![
-            "name it with ",
-            Target,
-            ", or test every source with `microvar scan`"
-        ]),
+        .hint(hint!("name it with {}, or test every source with `microvar scan`", Target)),
     }
 }

@@ -1,5 +1,5 @@
-//! A long table whose star, band or aperture column has an unknown name would pass for
-//! jagged curves.
+//! Rows that repeat a frame. If the column that tells them apart (the star, band or aperture) has
+//! an unknown name, they would be read as one jagged light curve.
 
 use std::collections::{HashMap, HashSet};
 
@@ -29,12 +29,17 @@ fn counts(table: &Table, known: &[usize], extra: Option<usize>) -> Vec<usize> {
     counts.into_values().collect()
 }
 
+/// Whether frames have under 1.5 rows on average, which the rounding of times can explain.
+fn are_mostly_single(counts: &[usize]) -> bool {
+    3 * counts.len() > 2 * counts.iter().sum::<usize>()
+}
+
 /// The columns by which `--where` chooses rows.
 fn chosen(table: &Table, options: &ReadOptions) -> impl Iterator<Item = usize> {
     options.filters.iter().filter_map(|(name, _)| table.find(name, Setting::Where).ok())
 }
 
-/// The columns that have no part yet, and that `--where` does not settle.
+/// The columns that have no role yet, and that `--where` does not settle.
 fn unused(table: &Table, layout: &Layout, options: &ReadOptions) -> Vec<usize> {
     let roles = [layout.frame, layout.group, layout.instrument].into_iter().flatten();
     let values = layout.series.iter().flat_map(|series| [Some(series.value), series.flag]);
@@ -49,7 +54,7 @@ fn unused(table: &Table, layout: &Layout, options: &ReadOptions) -> Vec<usize> {
 pub(super) fn check_repeats(table: &Table, layout: &Layout, options: &ReadOptions) -> Result<()> {
     let Some(known) = known(layout).filter(|_| layout.frame.is_none()) else { return Ok(()) };
     let (repeats, rows) = (counts(table, &known, None), table.sample.len());
-    if 3 * repeats.len() > 2 * rows || table.distinct(known[0]) < 2 {
+    if are_mostly_single(&repeats) || table.distinct(known[0]) < 2 {
         return Ok(());
     }
     let most = repeats.iter().copied().max().unwrap_or(0);
@@ -71,7 +76,7 @@ pub(super) fn check_repeats(table: &Table, layout: &Layout, options: &ReadOption
     let column = table.title(column);
     Err(table
         .error(format!("a source has several rows at one time, which differ in column {column}"))
-        .hint(hint!["choose one value with ", Where, ", or name the column with ", BandColumn]))
+        .hint(hint!("choose one value with {}, or name the column with {}", Where, BandColumn)))
 }
 
 /// A note on a column of a few words that take turns in a source's rows, as filters do.
@@ -93,12 +98,12 @@ pub(super) fn alternating(table: &Table, layout: &Layout, options: &ReadOptions)
     ))
 }
 
-/// Refuses a table that was taken to have one frame in each row, if its first rows belie that.
+/// Refuses a table that was taken to have one frame in each row, if its first rows show otherwise.
 pub(super) fn check(table: &Table, layout: &Layout) -> Result<()> {
     let Some(known) = known(layout) else { return Ok(()) };
     let counts = |extra| counts(table, &known, extra);
     let (repeats, rows) = (counts(None), table.sample.len());
-    if 3 * repeats.len() > 2 * rows {
+    if are_mostly_single(&repeats) {
         return Ok(());
     }
     let values: HashSet<_> = layout.series.iter().map(|series| series.value).collect();
@@ -111,15 +116,12 @@ pub(super) fn check(table: &Table, layout: &Layout) -> Result<()> {
     if let Some(column) = (0..table.names.len()).find(separates) {
         let cause =
             format!("rows share their frames, and differ in column {}", table.title(column));
-        return Err(table.error(cause).hint(hint![
-            "name it with ",
+        return Err(table.error(cause).hint(hint!(
+            "name it with {} or {}, or use {} if every row is a frame",
             StarColumn,
-            " or ",
             BandColumn,
-            ", or use ",
-            InputFormat.set_to("wide"),
-            " if every row is a frame"
-        ]));
+            InputFormat.set_to("wide")
+        )));
     }
     // Rounding alone hardly repeats all times equally often. A long sample may end inside a frame.
     let most = repeats.iter().max().unwrap_or(&0);
@@ -128,13 +130,11 @@ pub(super) fn check(table: &Table, layout: &Layout) -> Result<()> {
     if layout.series.len() == 1 && (regular || layout.time.is_none()) {
         return Err(table
             .error("each frame has several rows, but no column names their sources")
-            .hint(hint![
-                "name it with ",
+            .hint(hint!(
+                "name it with {}, or use {} if this is one light curve",
                 StarColumn,
-                ", or use ",
-                InputFormat.set_to("single"),
-                " if this is one light curve"
-            ]));
+                InputFormat.set_to("single")
+            )));
     }
     Ok(())
 }

@@ -1,0 +1,10 @@
+//! The sizes that magnitudes and their error bars have, by which columns are told apart.
+
+/// No measured magnitude is this far from 0: the deepest images reach about 32.
+pub(crate) const IMPOSSIBLE: f64 = 40.0;
+/// Few observed stars are brighter than this, and few stars of one frame differ by more.
+pub(crate) const LARGEST_DIFFERENCE: f64 = 5.0;
+/// Differential curves usually lie closer to 0 than this, and stars' own magnitudes do not.
+pub(crate) const NEAR_ZERO: f64 = 2.0;
+/// A measurement with a larger error bar has S/N below 2, and is hardly ever reported.
+pub(crate) const LARGEST_ERROR: f64 = 0.5;
