@@ -1,7 +1,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use microvar_photometry::{self as photometry, Field, Nights, ReadOptions, Selection, Session};
+use microvar_photometry::{
+    self as photometry, Field, Nights, ReadOptions, Selection, Session, Spelling,
+};
 use microvar_sim::Generator;
 
 use crate::args::Args;
@@ -100,21 +102,10 @@ pub(super) enum Origin {
 
 /// A reader's error, with the flags in its hint spelt as keys unless the user gave flags.
 pub(super) fn read_error(args: &Args, key: &str, error: photometry::Error) -> Stop {
-    let hint = error.hint.unwrap_or("the manual's page on input formats says what is read".into());
-    let respell = |word: &str| match word.split_once("--") {
-        Some((before, flag)) if !args.scope.program.from_flags => {
-            let (flag, after) = flag.split_at(
-                flag.find(|c: char| !c.is_ascii_lowercase() && c != '-').unwrap_or(flag.len()),
-            );
-            format!(
-                "{before}{}{}{after}",
-                flag.trim_start_matches("input-").replace('-', "_"),
-                if after.is_empty() { ":" } else { "" }
-            )
-        }
-        _ => word.into(),
-    };
-    args.error(key, error.message, hint.split(' ').map(respell).collect::<Vec<_>>().join(" "))
+    let spelling = if args.scope.program.from_flags { Spelling::Flag } else { Spelling::Key };
+    let hint = error.hint.map(|hint| hint.spelled(spelling));
+    let manual = "the manual's page on input formats says what is read";
+    args.error(key, error.message, hint.unwrap_or(manual.into()))
 }
 
 fn observations(args: &Args) -> Eval<Value> {

@@ -82,7 +82,8 @@ impl From<Errors> for Failure {
 
 impl From<microvar_photometry::Error> for Failure {
     fn from(error: microvar_photometry::Error) -> Self {
-        Self::all(vec![Diagnostic { span: None, message: error.message, hint: error.hint }])
+        let hint = error.hint.map(|hint| hint.spelled(microvar_photometry::Spelling::Flag));
+        Self::all(vec![Diagnostic { span: None, message: error.message, hint }])
     }
 }
 

@@ -20,6 +20,13 @@ use clap::Parser;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
+    // A decoder's panic on a damaged file is caught, and reported as an error.
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !microvar_photometry::is_guarding_decoder() {
+            report(panic);
+        }
+    }));
     command::Cli::parse()
         .run()
         .unwrap_or_else(|failure| {
