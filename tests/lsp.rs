@@ -14,11 +14,11 @@ fn it_serves_a_document_that_is_being_typed() {
     let uri = format!("file://{}", sandbox.path("experiments/not saved.mv").display())
         .replace(' ', "%20");
     let text = "use \"field.mv\"\nlet x = \"𝛼\" + nigth\nsimulation s {field:high_latitude\n  \n}\ntest t = enhanced_f(extrapolate: true)\n";
-    let at = |id: u32, method: &str, line: u32, character: u32| json!({ "id": id, "method": format!("textDocument/{method}"), "params": { "textDocument": { "uri": uri }, "position": { "line": line, "character": character } } });
+    let at = |id: u32, method: &str, line: u32, character: u32| json!({ "id": id, "method": format!("textDocument/{method}"), "params": { "textDocument": { "uri": uri }, "options": { "tabSize": 2, "insertSpaces": true }, "position": { "line": line, "character": character } } });
     let messages = [
         json!({ "id": 0, "method": "initialize", "params": { "capabilities": {} } }),
         json!({ "method": "initialized", "params": {} }),
-        json!({ "method": "textDocument/didOpen", "params": { "textDocument": { "uri": uri, "text": text } } }),
+        json!({ "method": "textDocument/didOpen", "params": { "textDocument": { "uri": uri, "languageId": "microvar", "version": 1, "text": text } } }),
         at(1, "completion", 3, 2),
         at(2, "hover", 5, 22),
         at(3, "definition", 2, 25),

@@ -8,6 +8,8 @@ mod docs;
 mod errors;
 mod examples;
 mod language;
+mod library;
+#[expect(clippy::disallowed_methods, reason = "it uses all of the library")]
 mod library_v1;
 mod lsp;
 mod paper;

@@ -64,6 +64,12 @@ fn it_plans_from_last_nights_file_and_emits_the_experiment() {
         row(&sandbox.json("run same.mv"), "planned", &[("target", "varying_target")])["rate"],
         planned["power"]
     );
+    for solved in ["frames --group-size 4 --gap '5 min'", "amplitude --frames 33", "stars"] {
+        let flags = format!("{flags} --solve {solved} --signal 'random_walk(step: 8 mmag)'");
+        sandbox.write("same.mv", sandbox.run(&format!("{flags} --emit-mv")).ok().out);
+        let rate = &rows(&sandbox.json("run same.mv"), "planned")[0]["rate"].clone();
+        assert_eq!(*rate, rows(&sandbox.json(&flags), "plan")[0]["power"], "{solved}");
+    }
     sandbox.run("plan --mag 17 --stars 2 --solve stars --signal 'random_walk(step: 0.1 mmag)' --runs 200 --tests anova").ok().says(&["No test reaches"]);
 }
 

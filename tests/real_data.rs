@@ -1,4 +1,5 @@
-//! Other people's real files. These tests run only if `MICROVAR_TEST_DATA` names their folder.
+//! Other people's real files. To run these tests, name their folder in `MICROVAR_TEST_DATA` and
+//! pass `--ignored`.
 
 use serde_json::Value;
 
@@ -9,16 +10,18 @@ const M3_VARIABLES: [&str; 9] =
 const V1023_HER: &str = "v1023-her/df_master.csv' --where 'FOV=V1023 Her' --where 'Filter=V";
 
 /// Runs `microvar COMMAND 'DATA/file' FLAGS`.
-fn runner() -> Option<impl Fn(&str, &str, &str) -> Value> {
-    let (data, sandbox) = (std::env::var("MICROVAR_TEST_DATA").ok()?, Sandbox::new());
-    Some(move |command: &str, file: &str, flags: &str| {
+fn runner() -> impl Fn(&str, &str, &str) -> Value {
+    let (data, sandbox) =
+        (std::env::var("MICROVAR_TEST_DATA").expect("MICROVAR_TEST_DATA"), Sandbox::new());
+    move |command: &str, file: &str, flags: &str| {
         sandbox.json(&format!("{command} '{data}/{file}' {flags}"))
-    })
+    }
 }
 
 #[test]
+#[ignore = "needs MICROVAR_TEST_DATA"]
 fn the_reference_rows_are_matched() {
-    let Some(run) = runner() else { return };
+    let run = runner();
     for cells in reference("real-fields.csv") {
         let filters: String =
             cells[1].split_terminator(';').map(|filter| format!(" --where '{filter}'")).collect();
@@ -38,8 +41,9 @@ fn the_reference_rows_are_matched() {
 }
 
 #[test]
+#[ignore = "needs MICROVAR_TEST_DATA"]
 fn known_variables_are_variable_and_ordinary_stars_are_not() {
-    let Some(run) = runner() else { return };
+    let run = runner();
     // Each field's variables, and the stars that are neither those nor ordinary.
     let fields: [(&str, &[&str], &[&str]); 5] = [
         ("am-her/Table.tbl", &["T1"], &["C6"]),
@@ -72,8 +76,9 @@ fn known_variables_are_variable_and_ordinary_stars_are_not() {
 }
 
 #[test]
+#[ignore = "needs MICROVAR_TEST_DATA"]
 fn a_scan_puts_the_known_variables_first() {
-    let Some(run) = runner() else { return };
+    let run = runner();
     assert_eq!(
         rows(&run("scan", "ey-uma/2014-12-29-ey-uma-9.fits", ""), "sources")[0]["source"],
         "19"
@@ -87,8 +92,9 @@ fn a_scan_puts_the_known_variables_first() {
 }
 
 #[test]
+#[ignore = "needs MICROVAR_TEST_DATA"]
 fn the_other_files_give_a_result_or_say_what_they_lack() {
-    let Some(run) = runner() else { return };
+    let run = runner();
     let files = [
         ("am-her/more_data.tbl", "", "variable"),
         ("two-targets/Measurements1.dat", "", "possibly variable"),

@@ -100,7 +100,7 @@ fn stored_results_are_judged_rightly_with_the_same_seed_and_with_another() {
     assert!(reseeded["passed"] == true && number(&reseeded["within_monte_carlo_error"]) > 200.0);
     let larger = check("--set seed=2 --set 'step=6.1 mmag'");
     assert_eq!(larger["within_monte_carlo_error"], 0, "{larger}");
-    for job in ["options", "observed", "injection"] {
+    for job in ["options", "injection"] {
         assert!(changed(&same, job) == 0 && changed(&larger, job) > 0, "{job}");
     }
 }

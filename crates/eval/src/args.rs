@@ -1,18 +1,22 @@
-use std::any::Any;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use microvar_lang::{Diagnostic, Span};
 
-use crate::scope::Scope;
+use crate::data_files::DataFiles;
+use crate::program::Program;
 use crate::stop::{Eval, Stop};
-use crate::value::Value;
+use crate::tabulate::Results;
+use crate::value::{Held, Value};
 
 /// The checked arguments of a call, or the checked entries of a block.
 ///
 /// The getters that return no `Option` are for keys that are required or have a default.
 pub(crate) struct Args<'a> {
-    pub(crate) scope: &'a Scope<'a>,
+    pub(crate) program: &'a Program,
+    pub(crate) data: &'a DataFiles,
+    /// `None` while the jobs are planned.
+    pub(crate) results: Option<&'a Results>,
     /// The block's name, or the call as results show it.
     pub(crate) name: String,
     /// The place of the block's name, or of the function's.
@@ -57,6 +61,12 @@ impl Args<'_> {
         self.maybe_count(key).expect(PRESENT)
     }
 
+    /// The ends of a range.
+    pub(crate) fn ends(&self, key: &str) -> (f64, f64) {
+        let Some(Value::Range(low, high)) = self.get(key) else { unreachable!("{PRESENT}") };
+        (low.value, high.value)
+    }
+
     pub(crate) fn flag(&self, key: &str) -> bool {
         matches!(self.get(key), Some(Value::Bool(true)))
     }
@@ -83,22 +93,22 @@ impl Args<'_> {
         self.list(key).iter().filter_map(Value::number).map(|count| count as usize).collect()
     }
 
-    pub(crate) fn maybe_object<T: Any + Send + Sync>(&self, key: &str) -> Option<Arc<T>> {
+    pub(crate) fn maybe_object<T: Held>(&self, key: &str) -> Option<Arc<T>> {
         self.get(key)?.get()
     }
 
-    pub(crate) fn object<T: Any + Send + Sync>(&self, key: &str) -> Arc<T> {
+    pub(crate) fn object<T: Held>(&self, key: &str) -> Arc<T> {
         self.maybe_object(key).expect(PRESENT)
     }
 
     /// The blocks inside that gave this type.
-    pub(crate) fn inner<T: Any + Send + Sync>(&self) -> impl Iterator<Item = (Arc<T>, Span)> {
+    pub(crate) fn inner<T: Held>(&self) -> impl Iterator<Item = (Arc<T>, Span)> {
         self.inner.iter().filter_map(|(value, span)| Some((value.get()?, *span)))
     }
 
     /// A path, which is relative to the file that holds the block.
     pub(crate) fn path(&self, path: &str) -> PathBuf {
-        self.scope.program.folder(self.span).join(path)
+        self.program.folder(self.span).join(path)
     }
 
     /// An error at a key's value, or at the name if the key was left out.
@@ -160,7 +170,7 @@ impl Args<'_> {
     }
 
     /// The object that this call or block gives, under its name.
-    pub(crate) fn give(&self, kind: &'static str, inner: impl Any + Send + Sync) -> Eval<Value> {
-        Ok(Value::object(kind, &self.name, inner))
+    pub(crate) fn give(&self, held: impl Held) -> Eval<Value> {
+        Ok(Value::object(&self.name, held))
     }
 }

@@ -23,7 +23,7 @@ pub fn digest(bytes: impl AsRef<[u8]>) -> String {
 }
 
 /// The SHA-256 of everything that a value's `Debug` shows, which has every digit of a number.
-pub(crate) fn digest_value(value: &impl fmt::Debug) -> String {
+pub(crate) fn digest_debug(value: &impl fmt::Debug) -> String {
     let mut hasher = Hasher(Sha256::new());
     write!(hasher, "{value:?}").expect("hashing cannot fail");
     hex(hasher.0)

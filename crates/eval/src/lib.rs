@@ -3,29 +3,32 @@
 //! [`Plan::new`] finds every error before anything long runs. Its [`Job`]s give [`Table`]s, and
 //! [`Plan::present`] turns those into the claims, tables, figures and numbers that were declared.
 
-mod analysis;
 mod args;
 mod block;
-pub mod builtin;
-mod cell;
+mod builtin;
+pub mod catalogue;
+mod data_files;
 mod digest;
+mod function;
 mod job;
 pub mod limits;
 mod plan;
 pub mod present;
 mod program;
-mod quantity;
+mod reference;
 mod scope;
 mod select;
 mod stop;
 mod table;
+pub mod tabulate;
 mod value;
 
-pub use analysis::curves;
-pub use block::{Point, Scan, Shard, Simulation, columns};
-pub use cell::Cell;
 pub use digest::digest;
-pub use job::{Job, Output, Results, Sampling, Work};
+pub use job::{
+    AnalysisJob, Combination, Job, Sampling, ScanJob, ScanShard, Simulation, Work, columns,
+};
 pub use plan::{Errors, Plan};
 pub use program::{Inputs, Program};
-pub use table::{Row, Table};
+pub use reference::{check_signal, reference, test};
+pub use table::{Cell, Row, Table};
+pub use tabulate::{Output, Results};

@@ -11,7 +11,7 @@ pub(crate) const TERMS: usize = 64;
 /// Values that may be worked out in checking one experiment, sweeps included.
 pub(crate) const STEPS: usize = 20_000_000;
 /// Combinations of swept values in one simulation.
-pub(crate) const POINTS: usize = 1000;
+pub(crate) const COMBINATIONS: usize = 1000;
 /// Runs in one simulation, for each combination.
 pub const RUNS: u64 = 10_000_000_000;
 /// Frames in a simulated night.

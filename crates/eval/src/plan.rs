@@ -1,15 +1,21 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use microvar_lang::ast::Statement;
 use microvar_lang::{Diagnostic, Sources};
+use microvar_photometry::Spelling;
+use microvar_sim::Schedule;
+use microvar_study::StarField;
 
-use crate::block::DataFiles;
-use crate::digest::digest_file;
+use crate::data_files::DataFiles;
+use crate::digest::{digest, digest_file};
+use crate::job::{Job, Work};
 use crate::present::Presentation;
+use crate::program::{Inputs, Program};
 use crate::scope::{PRESENTING, Scope};
+use crate::tabulate::{Output, Results};
 use crate::value::Value;
-use crate::{Inputs, Job, Output, Program, Results, Table, Work, digest};
 
 /// All that is wrong with an experiment, with the text that it points into.
 #[derive(Debug)]
@@ -22,6 +28,10 @@ pub struct Errors {
 
 impl Errors {
     fn new(program: &Program, mut list: Vec<Diagnostic>) -> Self {
+        if program.spelling != Spelling::Key {
+            // The user has never seen the lines that a program wrote.
+            list.iter_mut().for_each(|error| error.span = None);
+        }
         list.sort();
         list.dedup();
         Self { sources: program.sources.clone(), list }
@@ -44,7 +54,8 @@ pub struct Plan {
 /// Runs `work` on a stack that holds the deepest evaluation that the limits allow.
 /// It stays on this thread: a rayon worker that waited for another could starve the readers.
 fn with_deep_stack<R>(work: impl FnOnce() -> R) -> R {
-    stacker::grow(32 << 20, work)
+    const STACK_BYTES: usize = 32 << 20;
+    stacker::grow(STACK_BYTES, work)
 }
 
 /// Evaluates every block that does not show results, and gives the jobs among them.
@@ -56,9 +67,11 @@ fn jobs(scope: &mut Scope) -> Vec<Job> {
                 block.name.as_ref().filter(|_| !PRESENTING.contains(&block.kind.text.as_str()))
         {
             let value = scope.lookup(&name.text, name.span);
-            jobs.extend(
-                scope.report(value).and_then(|value| Job::of(&value, scope.inputs_of(&name.text))),
-            );
+            if let Some(Value::Object(_, object)) = scope.report(value) {
+                let (name, kind, inputs) =
+                    (name.text.clone(), object.kind().name(), scope.inputs_of(&name.text));
+                jobs.extend(object.work().map(|work| Job { name, kind, inputs, work }));
+            }
         }
     }
     jobs
@@ -75,7 +88,7 @@ impl Plan {
     }
 
     /// Checks an experiment. Claims and figures are checked against the rows that each result will
-    /// have, so the quick jobs are done here, through `quick`, which may consult a cache.
+    /// have, so analyses and audits are done here, through `quick`, which may consult a cache.
     pub fn new(
         inputs: &Inputs,
         quick: impl Fn(&Job, &dyn Fn() -> Output) -> Output + Sync,
@@ -89,15 +102,18 @@ impl Plan {
             let mut jobs: Vec<_> = jobs(&mut scope).into_iter().map(|job| (job, None)).collect();
             let (known, mut results) = (scope.known.clone(), Results::new());
             for (job, done) in &mut jobs {
-                let expected = match job.work() {
+                let expected = match &job.work {
                     Work::Simulation(simulation) => simulation.output(None),
                     Work::Scan(scan) => scan.pending(),
-                    Work::Quick(run) => done.insert(quick(job, &run)).clone(),
+                    Work::Analysis(analysis) => {
+                        done.insert(quick(job, &|| analysis.output())).clone()
+                    }
+                    Work::Audit(output) => done.insert(quick(job, &|| (**output).clone())).clone(),
                 };
                 results.extend(expected.named(&job.name));
             }
             scope.results = Some(results);
-            Presentation::new(&mut scope);
+            scope.present();
             if !scope.errors.is_empty() {
                 return Err(Errors::new(&program, scope.errors));
             }
@@ -113,7 +129,7 @@ impl Plan {
         with_deep_stack(|| {
             let mut scope = Scope::new(&self.program, &self.data);
             (scope.known, scope.results) = (self.known.clone(), Some(results.clone()));
-            let presentation = Presentation::new(&mut scope);
+            let presentation = scope.present();
             if scope.errors.is_empty() {
                 Ok(presentation)
             } else {
@@ -122,14 +138,31 @@ impl Plan {
         })
     }
 
-    /// The stars of a declared field, or the frames of a schedule.
-    pub fn declared_table(&self, name: &str) -> Option<Table> {
-        crate::block::table_of(self.known.get(name)?.as_ref()?)
+    fn value(&self, name: &str) -> Option<&Value> {
+        self.known.get(name)?.as_ref()
     }
 
-    /// The data files that it names.
+    /// The field of this name.
+    pub fn field(&self, name: &str) -> Option<Arc<StarField>> {
+        self.value(name)?.get()
+    }
+
+    /// The schedule of this name.
+    pub fn schedule(&self, name: &str) -> Option<Arc<Schedule>> {
+        self.value(name)?.get()
+    }
+
+    /// The value of an expression that gives a number, in magnitudes or seconds.
+    pub fn number(&self, expression: &str) -> Option<f64> {
+        let expression = microvar_lang::parse_expression(0, expression).ok()?;
+        with_deep_stack(|| {
+            Scope::new(&self.program, &self.data).evaluate(&expression).ok()?.number()
+        })
+    }
+
+    /// The data files that it names, without the folders that hold them.
     pub fn data_files(&self) -> Vec<PathBuf> {
-        self.data.paths()
+        self.data.paths().into_iter().filter(|path| !path.is_dir()).collect()
     }
 
     /// The SHA-256 of each experiment file's text, by its path from the main file.

@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 
 use microvar_lang::ast::{Expr, Name, Statement};
 use microvar_lang::{Diagnostic, MOST_BYTES, Sources, Span};
+use microvar_photometry::Spelling;
 
 use crate::limits;
 
@@ -15,8 +16,9 @@ pub struct Inputs {
     pub texts: BTreeMap<PathBuf, String>,
     /// Each `name=expression` that replaces a `param`.
     pub sets: Vec<String>,
-    /// Whether the text was written from command-line flags, which hints then name in place of keys.
-    pub from_flags: bool,
+    /// How hints name a setting. Unless it is as a key, a program wrote the text, and the user has
+    /// not seen it.
+    pub spelling: Spelling,
 }
 
 /// The parsed text of an experiment, with every `use` followed.
@@ -34,13 +36,13 @@ pub struct Program {
     /// The paths of the main file and of each `use`.
     pub(crate) named: Vec<PathBuf>,
     /// As in [`Inputs`].
-    pub from_flags: bool,
+    pub spelling: Spelling,
 }
 
 impl Program {
     /// Reads and parses the main file and those that it uses.
     pub fn load(inputs: &Inputs) -> Self {
-        let mut program = Self { from_flags: inputs.from_flags, ..Self::default() };
+        let mut program = Self { spelling: inputs.spelling, ..Self::default() };
         program.include(inputs, &inputs.path, None, &mut Vec::new(), &mut Vec::new());
         program.files = program.sources.files().len();
         for set in &inputs.sets {

@@ -2,12 +2,11 @@
 
 use microvar_lang::Diagnostic;
 use microvar_lang::ast::{Argument, Name};
+use microvar_study::words::{distinct, listed};
 
-use crate::builtin::expand;
-use crate::stop::{Eval, Stop, listed, suggest};
-use crate::table::distinct;
-use crate::value::Value;
-use crate::{Cell, Table};
+use crate::stop::{Eval, Stop, suggest};
+use crate::table::{Cell, Table};
+use crate::value::{Value, expand};
 
 /// The values that one column may have.
 pub(crate) struct Selector {
@@ -21,12 +20,14 @@ fn is_pending(table: &Table) -> bool {
 }
 
 impl Selector {
-    /// A value that the column never has is an error, as it is most likely a slip.
+    /// A value that the column never has is an error, as it is most likely a slip. `known`
+    /// are the only words that the column can hold, if there are such.
     pub(crate) fn new(
         table: &Table,
         result: &str,
         argument: &Argument,
         value: &Value,
+        known: Option<&[&str]>,
     ) -> Eval<Self> {
         let span = argument.value.span;
         let Some(name) = &argument.name else {
@@ -42,17 +43,9 @@ impl Selector {
             .find(|cell| **cell != Cell::Null)
             .filter(|_| !is_pending(table));
         let sort = |cell: &Cell| (cell.number().is_some(), cell.text().is_some());
-        let known = [
-            ("verdict", "variable,possibly variable,not variable"),
-            ("status", "agrees,last digit,misprint"),
-        ];
-        let known =
-            known.into_iter().find(|known| known.0 == name.text).map(|known| known.1.split(','));
         let misfit = |wanted: &&Cell| {
             sample.is_some_and(|sample| sort(sample) != sort(wanted))
-                || known
-                    .clone()
-                    .is_some_and(|mut known| known.all(|word| Some(word) != wanted.text()))
+                || known.is_some_and(|known| known.iter().all(|&word| Some(word) != wanted.text()))
         };
         if matches!((value, sample), (Value::Range(..), Some(Cell::Number(_))))
             || cells.iter().any(|wanted| misfit(&wanted))
@@ -137,14 +130,18 @@ pub(crate) fn cell(table: &Table, selectors: &[Selector], column: &Name) -> Eval
             });
             error("no row has all these keys".into(), hint)
         }
-        (Some(row), 0) => match row.get(&column.text) {
+        (Some(row), 0) => match &row[&column.text] {
             Cell::Text(text) => Ok(Value::Text(text.clone())),
             Cell::Bool(flag) => Ok(Value::Bool(*flag)),
             _ => row.value(&column.text).map(Value::bare).map_or_else(
                 || {
                     error(
                         format!("`{}` has no value in this row", column.text),
-                        format!("the row is ({}) {}", row.label(), row.text("reason")),
+                        format!(
+                            "the row is ({}) {}",
+                            row.label(),
+                            row.find("reason").unwrap_or(&Cell::Null)
+                        ),
                     )
                 },
                 Ok,

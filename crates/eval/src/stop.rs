@@ -1,4 +1,5 @@
 use microvar_lang::Diagnostic;
+use microvar_study::words::listed;
 
 /// Why something has no value.
 #[derive(Clone, Debug)]
@@ -14,17 +15,6 @@ pub(crate) type Eval<T> = Result<T, Stop>;
 impl From<Diagnostic> for Stop {
     fn from(error: Diagnostic) -> Self {
         Self::Error(Box::new(error))
-    }
-}
-
-/// The first few items, with commas.
-pub(crate) fn listed<T: std::fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
-    const MOST: usize = 24;
-    let mut items = items.into_iter();
-    let shown: Vec<_> = items.by_ref().take(MOST).map(|item| item.to_string()).collect();
-    match items.count() {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
     }
 }
 

@@ -1,19 +1,26 @@
 use std::path::Path;
 
-use microvar_eval::{Errors, Inputs, Plan, Results, Table};
+use microvar_eval::{Inputs, Results, Table};
 use microvar_stats::VectorPath;
 
-use crate::Error;
+use crate::engine::{Finished, Runner};
+use crate::error::Error;
 
-/// The results of an experiment file.
+/// The tables and warnings of an experiment file, an analysis, a scan or a plan.
 #[derive(Clone, Debug)]
 pub struct Experiment {
-    results: Results,
-    warnings: Vec<String>,
-    failed_claims: Vec<String>,
+    pub(crate) results: Results,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) failed_claims: Vec<String>,
 }
 
 impl Experiment {
+    pub(crate) fn new(finished: Finished) -> Self {
+        let failed_claims = finished.failed_claims();
+        let warnings = finished.warned.into_iter().map(|(_, warning)| warning).collect();
+        Self { results: finished.results, warnings, failed_claims }
+    }
+
     /// The table of this name, such as `power` or `us3150.anova`.
     pub fn result(&self, name: &str) -> Option<&Table> {
         self.results.get(name).map(|table| &**table)
@@ -32,19 +39,6 @@ impl Experiment {
     /// The `expect` lines that did not come out as declared.
     pub fn failed_claims(&self) -> &[String] {
         &self.failed_claims
-    }
-}
-
-impl Error {
-    fn rendered(errors: Errors) -> Self {
-        Self(
-            errors
-                .list
-                .iter()
-                .map(|error| error.render(&errors.sources, false))
-                .collect::<Vec<_>>()
-                .join("\n\n"),
-        )
     }
 }
 
@@ -74,16 +68,10 @@ pub fn run(path: impl AsRef<Path>, sets: &[&str]) -> Result<Experiment, Error> {
         sets: sets.iter().map(|&set| set.into()).collect(),
         ..Inputs::default()
     };
-    let plan = Plan::new(&inputs, |_, run| run()).map_err(Error::rendered)?;
-    let (mut results, mut warnings) = (Results::new(), Vec::new());
-    for (job, done) in &plan.jobs {
-        let output =
-            done.clone().map_or_else(|| job.run(VectorPath::best()), Ok).map_err(Error::of)?;
-        results.extend(output.named(&job.name));
-        warnings.extend(output.warnings);
-    }
-    let claims = plan.present(&results).map_err(Error::rendered)?.claims;
-    let failed_claims =
-        claims.into_iter().filter(|claim| !claim.is_met()).map(|claim| claim.label).collect();
-    Ok(Experiment { results, warnings, failed_claims })
+    runner().run(&inputs).map(Experiment::new).map_err(Error::rendered)
+}
+
+/// The engine, with no cache and no progress bar.
+pub(crate) fn runner() -> Runner {
+    Runner::new(None, VectorPath::best())
 }

@@ -1,7 +1,9 @@
 //! Is this object really varying? Tests and simulations for differential photometry.
 //!
-//! This library does three things: it [`read`]s a file, runs a [test](Night::test), and [`run`]s
-//! an experiment. Tests are named as in experiment files, so all of them and all their options
+//! [`analyze`], [`scan`], [`plan`] and [`run`] do what the commands of those names do. For a single
+//! [test](Night::test), [`read`] a file or build a [`Night`] yourself.
+//!
+//! Tests are named as in experiment files, so all of them and all their options
 //! are within reach. The `microvar-*` crates behind it are internal, and may change in any release.
 //!
 //! ```
@@ -19,11 +21,18 @@
 //! # Ok::<(), microvar::Error>(())
 //! ```
 
+mod answers;
+#[doc(hidden)]
+pub mod engine;
 mod error;
 mod experiment;
 mod night;
 
+pub use answers::{Analysis, AnalyzeOptions, Plan, Scan, ScanOptions, analyze, plan, scan};
+pub use engine::planning::PlanOptions;
 pub use error::Error;
 pub use experiment::{Experiment, run};
 pub use microvar_eval::{Cell, Row, Table};
+pub use microvar_study::Verdict;
+pub use microvar_study::plan::Unknown;
 pub use night::{Night, ReadOptions, TestResult, read};

@@ -3,7 +3,7 @@ use std::path::Path;
 use microvar_photometry as photometry;
 use microvar_stats::{Curves, ErrorBars, Groups};
 
-use crate::Error;
+use crate::error::Error;
 
 /// What to take from a file. The default takes the target that the file marks, and all its stars.
 #[derive(Clone, Debug, Default)]
@@ -42,7 +42,7 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Vec<Night>,
     let (sessions, skipped) =
         photometry::sessions(&fields.map_err(Error::of)?, &selection).map_err(Error::of)?;
     let night = |session: photometry::Session| Night {
-        curves: microvar_eval::curves(&session),
+        curves: microvar_study::curves(&session),
         notes: [&skipped[..], &session.notes].concat(),
         date: session.date,
         band: session.band,
@@ -87,7 +87,7 @@ impl Night {
         if !times.is_sorted() || times.iter().any(|time| !time.is_finite()) {
             return Err(Error::of("the times must be finite and in order"));
         }
-        let curves = Curves::new(times.into(), Groups::runs(times.len(), 5));
+        let curves = Curves::new(times.into(), Groups::runs(times.len(), Groups::USUAL_SIZE));
         let mut night = Self { curves, date: None, band: None, notes: Vec::new() };
         night.add_star(target, mags, errors)?;
         Ok(night)
@@ -116,8 +116,9 @@ impl Night {
     /// `"enhanced_f"` or `"f_eta(eta: 1.54)"`. A flat curve or too little data gives an error that
     /// says so.
     pub fn test(&self, test: &str) -> Result<TestResult, Error> {
-        let outcome = microvar_eval::builtin::test(test)
+        let outcome = microvar_eval::test(test)
             .map_err(Error)?
+            .test
             .run(&self.curves, self.curves.design().stars.len());
         let outcome = outcome.map_err(|reason| Error(format!("{test} has no value: {reason}")))?;
         let (df1, df2) = outcome.null.dof();

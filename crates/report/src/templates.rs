@@ -1,6 +1,7 @@
 use std::collections::BTreeMap;
 
-use microvar_eval::present::{Figure, Format, TextTable, plain, probability};
+use microvar_eval::present::{Figure, TextTable};
+use microvar_study::number::{Format, plain, probability};
 use minijinja::syntax::SyntaxConfig;
 use minijinja::value::{Serde, ValueKind};
 use minijinja::{AutoEscape, Environment, UndefinedBehavior, Value, context};

@@ -9,8 +9,16 @@ use std::time::Duration;
 
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, Throughput};
-use microvar_sim::{Experiment, Generator, Schedule, SimulatedSource, Study};
-use microvar_stats::method::*;
+use microvar_sim::{Experiment, Generator, MonteCarlo, Schedule, SimulatedSource};
+use microvar_stats::method::bartels::Bartels;
+use microvar_stats::method::calibrated::Calibrated;
+use microvar_stats::method::chi_square::ChiSquare;
+use microvar_stats::method::enhanced_f::EnhancedF;
+use microvar_stats::method::f_test::FTest;
+use microvar_stats::method::nested_anova::NestedAnova;
+use microvar_stats::method::point_optimal::PointOptimal;
+use microvar_stats::method::power_enhanced_f::PowerEnhancedF;
+use microvar_stats::method::runs_test::RunsTest;
 use microvar_stats::{LANES, Test, VectorPath};
 
 /// The paper's quasar and control with other stars and frames, and one star count.
@@ -50,7 +58,7 @@ fn each_test(group: &mut BenchmarkGroup<WallTime>, experiment: &Experiment, runs
         ("calibrated", Calibrated { screen: true }.into()),
     ];
     for (name, test) in cases {
-        let study = Study::new(&Experiment { tests: vec![test], ..experiment.clone() });
+        let study = MonteCarlo::new(&Experiment { tests: vec![test], ..experiment.clone() });
         group.bench_function(name, |bencher| {
             bencher.iter(|| study.count(0..runs, VectorPath::best()))
         });
@@ -68,7 +76,8 @@ fn main() {
 
     let mut group = criterion.benchmark_group("power study");
     each_test(&mut group, &common::paper(Vec::new()), RUNS);
-    let both = Study::new(&common::paper(vec![NestedAnova.into(), EnhancedF::default().into()]));
+    let both =
+        MonteCarlo::new(&common::paper(vec![NestedAnova.into(), EnhancedF::default().into()]));
     for (name, path) in VectorPath::all() {
         let name = format!("both tests, {name}");
         group.bench_function(name, |bencher| bencher.iter(|| both.count(0..RUNS, path)));

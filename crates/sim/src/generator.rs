@@ -1,19 +1,19 @@
 use microvar_stats::{Design, ErrorBars, Lanes, Real, Source, VectorPath};
 
-use crate::model::Reach;
+use crate::model::Sharing;
 use crate::process::Process;
 use crate::random::{Key, Stream};
-use crate::{Light, Scene, SimulatedSource};
+use crate::{Baseline, Scene, SimulatedSource};
 
 /// Draws the magnitudes of a scene, a batch of runs at a time.
 pub struct Generator {
     /// The scene with no target and no star chosen.
     design: Design,
-    recipes: Vec<Recipe>,
+    models: Vec<CurveModel>,
 }
 
 /// How one source's curve is made.
-struct Recipe {
+struct CurveModel {
     base: Vec<f64>,
     /// The white noise's key, and its standard deviation in each frame.
     noise: Option<(Key, Vec<f64>)>,
@@ -36,12 +36,12 @@ fn purposes(kind: &str, names: impl Iterator<Item = &'static str>) -> Vec<String
     (0..names.len()).map(|index| format!("{kind}/{}/{}", names[index], repeats(index))).collect()
 }
 
-impl Recipe {
+impl CurveModel {
     fn new(scene: &Scene, source: &SimulatedSource) -> Self {
         let times = &scene.schedule.times;
         let own = |purpose: &str| Key::new(scene.seed, &source.name, purpose);
-        let (base, noise) = match &source.light {
-            Light::Observed { mags, .. } => (mags.clone(), None),
+        let (base, noise) = match &source.baseline {
+            Baseline::Observed { mags, .. } => (mags.clone(), None),
             _ => (vec![source.mag; times.len()], source.errors(times.len())),
         };
         let mut terms = Vec::new();
@@ -52,13 +52,13 @@ impl Recipe {
         }
         let faults = purposes("fault", scene.faults.iter().map(|fault| fault.0.name()));
         for (fault, purpose) in scene.faults.iter().zip(faults) {
-            if let Some((process, reach)) = fault.0.process(times, source) {
-                let key = if reach == Reach::Own {
+            if let Some((process, sharing)) = fault.0.process(times, source) {
+                let key = if sharing == Sharing::Own {
                     own(&purpose)
                 } else {
                     Key::new(scene.seed, "", &purpose)
                 };
-                let response = (reach == Reach::SharedUnevenly).then(|| own(&purpose));
+                let response = (sharing == Sharing::SharedUnevenly).then(|| own(&purpose));
                 terms.push(Term { process, key, scale: 1.0, response });
             }
         }
@@ -96,8 +96,8 @@ impl Recipe {
 impl Generator {
     /// Works out every model for the scene's schedule.
     pub fn new(scene: &Scene) -> Self {
-        let recipes = scene.sources.iter().map(|source| Recipe::new(scene, source)).collect();
-        Self { design: scene.design(), recipes }
+        let models = scene.sources.iter().map(|source| CurveModel::new(scene, source)).collect();
+        Self { design: scene.design(), models }
     }
 
     /// The times, the groups, and the sources with their quoted error bars.
@@ -107,7 +107,7 @@ impl Generator {
 
     /// A buffer for [`draw`](Self::draw).
     pub fn buffer(&self) -> Vec<Lanes> {
-        vec![Lanes::ZERO; self.recipes.len() * self.design.frames()]
+        vec![Lanes::ZERO; self.models.len() * self.design.frames()]
     }
 
     /// Fills `mags`, source by source, with the runs from `first_run` on.
@@ -115,10 +115,9 @@ impl Generator {
         path.run(
             #[inline(always)]
             || {
-                for (recipe, curve) in
-                    self.recipes.iter().zip(mags.chunks_mut(self.design.frames()))
+                for (model, curve) in self.models.iter().zip(mags.chunks_mut(self.design.frames()))
                 {
-                    recipe.draw(first_run, curve);
+                    model.draw(first_run, curve);
                 }
             },
         );
@@ -142,7 +141,7 @@ impl Scene {
             let quoted = source.errors(self.schedule.times.len()).and_then(|errors| {
                 ErrorBars::new(&errors.iter().map(|error| error / factor).collect::<Vec<_>>())
             });
-            let pivot = matches!(source.light, Light::Observed { pivot: true, .. });
+            let pivot = matches!(source.baseline, Baseline::Observed { pivot: true, .. });
             Source { name: source.name.clone(), mag: source.mag, errors: quoted, pivot }
         };
         Design {

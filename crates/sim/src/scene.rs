@@ -21,11 +21,19 @@ impl Schedule {
             groups: Groups::of_sizes(vec![frames; groups]),
         }
     }
+
+    /// Frames that run on without gaps, in groups of the usual size.
+    pub fn unbroken(frames: usize, cadence: f64) -> Self {
+        Self {
+            groups: Groups::runs(frames, Groups::USUAL_SIZE),
+            ..Self::regular(1, frames, cadence, 0.0)
+        }
+    }
 }
 
 /// What a source's curve is before any signal or fault is added.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Light {
+pub enum Baseline {
     /// Its magnitude plus white noise of this standard deviation.
     Steady(f64),
     /// Its magnitude plus white noise, with a standard deviation for each frame.
@@ -51,26 +59,31 @@ pub struct SimulatedSource {
     /// Its colour index, which matters only with an airmass fault.
     pub colour: f64,
     /// Its noise, or its real curve.
-    pub light: Light,
+    pub baseline: Baseline,
     /// How it varies: the sum of these.
     pub signals: Vec<Signal>,
 }
 
 impl SimulatedSource {
+    /// A source with no signal and a colour index of zero.
+    pub fn constant(name: &str, mag: f64, baseline: Baseline) -> Self {
+        Self { name: name.into(), mag, colour: 0.0, baseline, signals: Vec::new() }
+    }
+
     /// The true error in each of `frames` frames, if it is known.
     pub(crate) fn errors(&self, frames: usize) -> Option<Vec<f64>> {
-        match &self.light {
-            Light::Steady(error) => Some(vec![*error; frames]),
-            Light::PerFrame(errors) => Some(errors.clone()),
-            Light::Observed { errors, .. } => errors.clone(),
+        match &self.baseline {
+            Baseline::Steady(error) => Some(vec![*error; frames]),
+            Baseline::PerFrame(errors) => Some(errors.clone()),
+            Baseline::Observed { errors, .. } => errors.clone(),
         }
     }
 
     /// The root mean square of its errors, or 0 if they are unknown.
     pub fn noise(&self) -> f64 {
         let squares = |errors: Vec<f64>| errors.iter().map(|e| e * e).collect::<Vec<_>>();
-        match self.light {
-            Light::Steady(error) => error,
+        match self.baseline {
+            Baseline::Steady(error) => error,
             _ => self.errors(1).map_or(0.0, |errors| measure::mean(&squares(errors)).sqrt()),
         }
     }

@@ -3,12 +3,23 @@
 mod common;
 
 use microvar_sim::model::{CorrelatedNoise, Outliers};
-use microvar_sim::{Count, Experiment, Generator, Light, SimulatedSource, Study};
-use microvar_stats::method::*;
+use microvar_sim::{Baseline, Count, Experiment, Generator, MonteCarlo, SimulatedSource};
+use microvar_stats::method::anova::Anova;
+use microvar_stats::method::bartels::Bartels;
+use microvar_stats::method::c_test::CTest;
+use microvar_stats::method::calibrated::Calibrated;
+use microvar_stats::method::chi_square::ChiSquare;
+use microvar_stats::method::enhanced_f::EnhancedF;
+use microvar_stats::method::f_eta::FEta;
+use microvar_stats::method::f_test::{Comparison, FTest};
+use microvar_stats::method::nested_anova::NestedAnova;
+use microvar_stats::method::point_optimal::PointOptimal;
+use microvar_stats::method::power_enhanced_f::PowerEnhancedF;
+use microvar_stats::method::runs_test::RunsTest;
 use microvar_stats::{Curves, VectorPath};
 
 fn count(experiment: &Experiment, runs: std::ops::Range<u64>) -> Vec<Count> {
-    Study::new(experiment).count(runs, VectorPath::best())
+    MonteCarlo::new(experiment).count(runs, VectorPath::best())
 }
 
 /// Large enough for `calibrated` to leave out a star on most nights.
@@ -27,31 +38,31 @@ fn counts_are_those_of_runs_replayed_and_tested_alone() {
     experiment.scene.faults.push(spikes().into());
     experiment.targets.push(6);
     experiment.counts = Some(vec![1, 3, 9, 20, 21]);
-    let (generator, (cells, _)) = (Generator::new(&experiment.scene), experiment.cells());
-    let (design, mut expected) = (generator.design(), vec![Count::default(); cells.len()]);
+    let (generator, (cases, _)) = (Generator::new(&experiment.scene), experiment.cases());
+    let (design, mut expected) = (generator.design(), vec![Count::default(); cases.len()]);
     for run in 5..42 {
         let mut curves = Curves::new(design.times.clone(), design.groups.clone()).screened();
         for (source, mags) in design.sources.iter().zip(generator.replay(run)) {
             curves.push(&source.name, &mags, source.errors.clone(), false);
         }
-        for (cell, count) in cells.iter().zip(&mut expected) {
-            let curves = curves.choose(experiment.targets[cell.target], &experiment.stars);
-            let outcome = experiment.tests[cell.test].run(&curves, cell.stars).unwrap();
-            count.rejections += u64::from(outcome.rejects(experiment.alphas[cell.alpha]));
+        for (case, count) in cases.iter().zip(&mut expected) {
+            let curves = curves.choose(experiment.targets[case.target], &experiment.stars);
+            let outcome = experiment.tests[case.test].run(&curves, case.stars).unwrap();
+            count.rejections += u64::from(outcome.rejects(experiment.alphas[case.alpha]));
         }
     }
     assert_eq!(count(&experiment, 5..42), expected);
     // A field star has only 20 others, and the enhanced F needs two.
     assert!(
-        !cells
+        !cases
             .iter()
-            .any(|cell| (cell.target, cell.stars) == (2, 21) || (cell.test, cell.stars) == (1, 1))
+            .any(|case| (case.target, case.stars) == (2, 21) || (case.test, case.stars) == (1, 1))
     );
 }
 
 #[test]
 fn threads_shards_and_vector_paths_change_nothing() {
-    let study = Study::new(&common::paper(vec![
+    let study = MonteCarlo::new(&common::paper(vec![
         NestedAnova.into(),
         EnhancedF::default().into(),
         PointOptimal::default().into(),
@@ -88,7 +99,7 @@ fn more_runs_allocate_no_more() {
     ]);
     let red = CorrelatedNoise { ratio: 1.0, sigma: 0.0, tau: 1800.0 };
     experiment.scene.faults = vec![spikes().into(), red.into()];
-    let study = Study::new(&experiment);
+    let study = MonteCarlo::new(&experiment);
     // Allocations are counted on one thread, so the work must stay on it.
     let allocations = |runs: u64| {
         let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
@@ -103,7 +114,7 @@ fn more_runs_allocate_no_more() {
 #[test]
 fn a_run_that_cannot_be_tested_is_failed_and_not_a_non_detection() {
     let mut experiment = common::paper(vec![NestedAnova.into(), EnhancedF::default().into()]);
-    experiment.scene.sources.iter_mut().for_each(|source| source.light = Light::Steady(0.0));
+    experiment.scene.sources.iter_mut().for_each(|source| source.baseline = Baseline::Steady(0.0));
     experiment.targets = vec![1];
     assert!(
         count(&experiment, 0..50).iter().all(|&count| count == Count { rejections: 0, failed: 50 })
@@ -114,11 +125,11 @@ fn a_run_that_cannot_be_tested_is_failed_and_not_a_non_detection() {
 fn point_optimal_holds_its_level_over_a_million_runs() {
     let mut experiment = common::paper(vec![PointOptimal::default().into()]);
     experiment.targets = vec![1];
-    for (cell, count) in experiment.cells().0.iter().zip(count(&experiment, 0..1_000_000)) {
-        let expected = 1e6 * experiment.alphas[cell.alpha].get();
+    for (case, count) in experiment.cases().0.iter().zip(count(&experiment, 0..1_000_000)) {
+        let expected = 1e6 * experiment.alphas[case.alpha].get();
         assert!(
             (count.rejections as f64 - expected).abs() < 4.0 * expected.sqrt(),
-            "{cell:?}: {count:?}"
+            "{case:?}: {count:?}"
         );
     }
 }
@@ -129,11 +140,11 @@ fn calibrated_holds_its_level_under_correlated_noise() {
         let mut experiment = common::paper(vec![Calibrated { screen: true }.into()]);
         experiment.scene.faults.push(CorrelatedNoise { ratio: 1.0, sigma: 0.0, tau }.into());
         (experiment.targets, experiment.counts) = (vec![1], Some(vec![8, 12, 21]));
-        for (cell, count) in experiment.cells().0.iter().zip(count(&experiment, 0..40_000)) {
+        for (case, count) in experiment.cases().0.iter().zip(count(&experiment, 0..40_000)) {
             let rate = count.rejections as f64 / 40_000.0;
             assert!(
-                rate <= 1.5 * experiment.alphas[cell.alpha].get() && count.failed == 0,
-                "{tau} {cell:?}: {count:?}"
+                rate <= 1.5 * experiment.alphas[case.alpha].get() && count.failed == 0,
+                "{tau} {case:?}: {count:?}"
             );
         }
     }
@@ -147,8 +158,8 @@ fn calibrated_holds_its_level_among_many_equal_stars() {
     experiment.scene.sources = (0..=130).map(copy).collect();
     (experiment.targets, experiment.stars) = (vec![0], (1..=130).collect());
     experiment.counts = Some(vec![31, 40, 130]);
-    for (cell, count) in experiment.cells().0.iter().zip(count(&experiment, 0..20_000)) {
+    for (case, count) in experiment.cases().0.iter().zip(count(&experiment, 0..20_000)) {
         let rate = count.rejections as f64 / 20_000.0;
-        assert!(rate <= experiment.alphas[cell.alpha].get(), "{cell:?}: {count:?}");
+        assert!(rate <= experiment.alphas[case.alpha].get(), "{case:?}: {count:?}");
     }
 }

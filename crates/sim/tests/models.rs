@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use microvar_sim::model::*;
-use microvar_sim::{Generator, Light, Scene, Schedule, SimulatedSource, StarCounts};
+use microvar_sim::{Baseline, Generator, Scene, Schedule, SimulatedSource, StarCounts};
 use microvar_stats::measure::{mean, variance};
 use microvar_stats::{LANES, VectorPath};
 
@@ -20,7 +20,7 @@ fn scene(schedule: Schedule, noise: f64, signals: Vec<Signal>, faults: Vec<Fault
         name: name.into(),
         mag: 0.0,
         colour,
-        light: Light::Steady(noise),
+        baseline: Baseline::Steady(noise),
         signals,
     };
     Scene {

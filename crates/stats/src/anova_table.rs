@@ -1,6 +1,6 @@
 use crate::distribution::{Dof, Null};
 use crate::measure::mean;
-use crate::method::NestedAnova;
+use crate::method::nested_anova::NestedAnova;
 use crate::{Curves, Outcome, Reason, Test};
 
 /// One line of a nested ANOVA table.

@@ -1,6 +1,6 @@
 //! Decisions on batches of simulated nights.
 
-use crate::statistic::{Nights, Statistic};
+use crate::statistic::{Magnitudes, Statistic, Task};
 use crate::{Alpha, Design, Lanes, Real, VectorPath, Workspace};
 
 /// What a test decided on each night of a batch. Bit i stands for lane i.
@@ -40,7 +40,7 @@ impl BatchTest {
             statistics.resize(self.statistics, Lanes::ZERO);
         }
         decisions.fill(Decision { rejected: u32::MAX, failed: 0 });
-        let nights = Nights { design, mags, flat_variance: self.flat_variance, path };
+        let nights = Magnitudes { design, mags, flat_variance: self.flat_variance, path };
         for member in &self.members {
             member.decide(&nights, work, statistics, decisions);
         }
@@ -51,7 +51,7 @@ impl BatchTest {
 pub(crate) trait BatchMember: Send + Sync {
     fn decide(
         &self,
-        nights: &Nights<Lanes>,
+        nights: &Magnitudes<Lanes>,
         work: &mut Workspace<Lanes>,
         statistics: &mut [Lanes],
         decisions: &mut [Decision],
@@ -59,7 +59,7 @@ pub(crate) trait BatchMember: Send + Sync {
 }
 
 /// A test whose statistics are compared with critical values.
-pub(crate) struct Planned<S: Statistic> {
+pub(crate) struct CriticalValues<S: Statistic> {
     test: S,
     plans: Vec<S::Plan>,
     /// For each decision, the sign that makes the test right-tailed and the signed critical value.
@@ -67,7 +67,7 @@ pub(crate) struct Planned<S: Statistic> {
     alphas: usize,
 }
 
-impl<S: Statistic> Planned<S> {
+impl<S: Statistic> CriticalValues<S> {
     pub(crate) fn new(test: &S, design: &Design, plans: Vec<S::Plan>, alphas: &[Alpha]) -> Self {
         let mut thresholds = Vec::new();
         for plan in &plans {
@@ -81,10 +81,10 @@ impl<S: Statistic> Planned<S> {
     }
 }
 
-impl<S: Statistic> BatchMember for Planned<S> {
+impl<S: Statistic> BatchMember for CriticalValues<S> {
     fn decide(
         &self,
-        nights: &Nights<Lanes>,
+        nights: &Magnitudes<Lanes>,
         work: &mut Workspace<Lanes>,
         statistics: &mut [Lanes],
         decisions: &mut [Decision],
@@ -92,7 +92,7 @@ impl<S: Statistic> BatchMember for Planned<S> {
         nights.path.run(
             #[inline(always)]
             || {
-                self.test.compute(nights, &self.plans, work, statistics);
+                self.test.compute(Task { nights, plans: &self.plans, work, out: statistics });
                 let cells =
                     decisions.chunks_mut(self.alphas).zip(self.thresholds.chunks(self.alphas));
                 for (statistic, (decisions, thresholds)) in statistics.iter().zip(cells) {

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::reference::Layout;
+use crate::reference::StarRoles;
 use crate::{Design, ErrorBars, Groups, Reason, Reference, Source, measure};
 
 /// One night of one target and its field stars, with no frame missing.
@@ -70,7 +70,7 @@ impl Curves {
 
     /// The reference star: the brightest field star, if there is one.
     pub fn reference(&self) -> Option<usize> {
-        self.layout().reference.first().copied()
+        self.roles().reference.first().copied()
     }
 
     /// A source's magnitudes minus the reference star's.
@@ -84,10 +84,10 @@ impl Curves {
 
     /// The error bars of [`differential`](Self::differential): both sources' in quadrature.
     pub fn differential_errors(&self, source: usize) -> Option<Vec<f64>> {
-        let (design, layout) = (&self.design, self.layout());
+        let (design, roles) = (&self.design, self.roles());
         let known = |&index: &usize| design.sources[index].errors.is_some();
-        let error = |frame| layout.square_error(design, source, frame).sqrt();
-        (known(&source) && layout.reference.iter().all(known))
+        let error = |frame| roles.square_error(design, source, frame).sqrt();
+        (known(&source) && roles.reference.iter().all(known))
             .then(|| (0..design.frames()).map(error).collect())
     }
 
@@ -114,7 +114,7 @@ impl Curves {
         }
     }
 
-    fn layout(&self) -> Layout {
+    fn roles(&self) -> StarRoles {
         Reference::brightest(&self.design, self.design.stars.len(), 1)
     }
 }

@@ -78,7 +78,9 @@ impl Design {
     /// The variance below which a curve is flat: that of the magnitudes' rounding errors.
     pub(crate) fn flat_variance(&self) -> f64 {
         let largest = self.sources.iter().fold(1.0_f64, |most, source| most.max(source.mag.abs()));
-        let resolution = 16.0 * f64::EPSILON * largest;
+        // A difference of means gathers a few roundings, each up to half a unit in the last place.
+        const ROUNDINGS: f64 = 16.0;
+        let resolution = ROUNDINGS * f64::EPSILON * largest;
         resolution * resolution
     }
 

@@ -9,6 +9,9 @@ pub struct Groups {
 }
 
 impl Groups {
+    /// The frames in a group where nothing else says, as in de Diego et al. (2015).
+    pub const USUAL_SIZE: usize = 5;
+
     /// Groups of the given sizes, in time order. Empty groups are left out.
     pub fn of_sizes(sizes: impl IntoIterator<Item = usize>) -> Self {
         let mut end = 0;

@@ -57,7 +57,7 @@ impl AddAssign for Lanes {
     #[inline(always)]
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
-        // The lanes are the vector. Without this barrier the compiler may vectorise the enclosing
+        // The lanes already fill the vector registers. Without this barrier the compiler may vectorise the enclosing
         // loop over frames too, with AVX-512 gathers that take several times as long.
         std::hint::black_box(());
     }

@@ -3,6 +3,7 @@
 //! Each test is written once, over any [`Real`]. With `f64` it analyses one observed night, and
 //! with [`Lanes`] a batch of simulated ones, so a simulation measures the code that users run.
 
+mod about;
 mod alpha;
 mod anova_table;
 mod batch;
@@ -25,6 +26,7 @@ mod statistic;
 mod test;
 mod vector;
 
+pub use about::{About, Citation, DE_DIEGO_2015};
 pub use alpha::Alpha;
 pub use anova_table::{AnovaLevel, AnovaTable};
 pub use batch::{BatchTest, Decision};

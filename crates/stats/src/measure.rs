@@ -1,6 +1,7 @@
 //! Numbers that describe curves and rates, as opposed to tests.
 
-use statrs::statistics::{Data, OrderStatistics};
+use statrs::distribution::{ContinuousCDF, Discrete, Hypergeometric, Normal};
+use statrs::statistics::{Data, Min, OrderStatistics};
 
 use crate::distribution::Null;
 
@@ -97,19 +98,22 @@ pub fn q_values(sorted_p: &[f64]) -> Vec<f64> {
 
 /// The two-sided p of two counts of successes having one rate: twice the smaller tail of Fisher's
 /// exact test, which holds for counts near zero as well.
-pub fn same_rate_p((a, m): (u64, u64), (b, n): (u64, u64)) -> f64 {
-    let ln_choose =
-        |n: f64, k: f64| libm::lgamma(n + 1.0) - libm::lgamma(k + 1.0) - libm::lgamma(n - k + 1.0);
-    let (mut a, mut m, mut b, mut n) = (a as f64, m as f64, b as f64, n as f64);
-    if a * n > b * m {
-        (a, m, b, n) = (b, n, a, m);
-    }
-    let mut term = libm::exp(ln_choose(m, a) + ln_choose(n, b) - ln_choose(m + n, a + b));
-    let mut tail = 0.0;
-    while term > tail * 1e-12 {
-        tail += term;
-        term *= a * (n - b) / ((m - a + 1.0) * (b + 1.0));
-        (a, b) = (a - 1.0, b + 1.0);
-    }
-    (2.0 * tail).min(1.0)
+pub fn same_rate_p(first: (u64, u64), second: (u64, u64)) -> f64 {
+    let is_lower = first.0 as f64 * second.1 as f64 <= second.0 as f64 * first.1 as f64;
+    let ((successes, trials), other) = if is_lower { (first, second) } else { (second, first) };
+    let Ok(law) = Hypergeometric::new(trials + other.1, successes + other.0, trials) else {
+        return f64::NAN;
+    };
+    // The terms fall fast, and a sum from zero would take as many steps as there are successes.
+    let terms = (law.min()..=successes).rev().map(|count| libm::exp(law.ln_pmf(count)));
+    let first_term = libm::exp(law.ln_pmf(successes));
+    (2.0 * terms.take_while(|&term| term > first_term * f64::EPSILON).sum::<f64>()).min(1.0)
+}
+
+/// The one-sided p of so many successes if their true rate were `rate`, by the score test. It is
+/// below 0.025 exactly when the [`wilson_interval`] lies above `rate`.
+pub fn higher_rate_p(successes: u64, trials: u64, rate: f64) -> f64 {
+    let expected = trials as f64 * rate;
+    Normal::new(expected, (expected * (1.0 - rate)).sqrt())
+        .map_or(1.0, |law| law.sf(successes as f64))
 }

@@ -30,9 +30,9 @@ impl<'a, T: Real> TargetCurve<'a, T> {
         order::sort(self.keys);
         let range = self.keys[self.keys.len() - 1] - self.keys[0];
         let margin = range * (4.0 * f64::EPSILON * low_bits as f64) + T::splat(resolution);
-        let mut doubts = T::ZERO;
+        let mut near_ties = T::ZERO;
         for pair in self.keys.windows(2) {
-            doubts += (pair[1] - pair[0]).above(margin, T::ZERO, T::splat(1.0));
+            near_ties += (pair[1] - pair[0]).above(margin, T::ZERO, T::splat(1.0));
         }
         for (place, key) in self.keys.iter().enumerate() {
             for lane in 0..T::WIDTH {
@@ -40,7 +40,7 @@ impl<'a, T: Real> TargetCurve<'a, T> {
                 self.buffer[frame as usize].set_lane(lane, place as f64 - middle);
             }
         }
-        doubts.is_positive()
+        near_ties.is_positive()
     }
 
     fn rank_lane(&mut self, lane: usize, resolution: f64, middle: f64) {

@@ -22,15 +22,15 @@ impl Reference {
         }
     }
 
-    pub(crate) fn layout(&self, design: &Design, stars: usize) -> Result<Layout, Reason> {
+    pub(crate) fn roles(&self, design: &Design, stars: usize) -> Result<StarRoles, Reason> {
         let Self::Mean(names) = self else {
             return Ok(Self::brightest(design, stars, self.size()));
         };
         let reference = names.iter().map(|name| find(design, stars, name));
-        Ok(Layout { stars, reference: reference.collect::<Result<_, _>>()? })
+        Ok(StarRoles { stars, reference: reference.collect::<Result<_, _>>()? })
     }
 
-    pub(crate) fn brightest(design: &Design, stars: usize, count: usize) -> Layout {
+    pub(crate) fn brightest(design: &Design, stars: usize, count: usize) -> StarRoles {
         let mut reference = design.stars[..stars].to_vec();
         reference.sort_by(|&a, &b| {
             let (a, b) = (&design.sources[a], &design.sources[b]);
@@ -38,7 +38,7 @@ impl Reference {
         });
         reference.truncate(count);
         reference.shrink_to_fit();
-        Layout { stars, reference }
+        StarRoles { stars, reference }
     }
 }
 
@@ -50,13 +50,13 @@ pub(crate) fn find(design: &Design, stars: usize, name: &str) -> Result<usize, R
 
 /// The first `stars` field stars, divided into reference stars and comparison stars.
 #[derive(Clone, Debug)]
-pub(crate) struct Layout {
+pub(crate) struct StarRoles {
     pub(crate) stars: usize,
     /// Empty for a lone curve, which is then tested as it stands.
     pub(crate) reference: Vec<usize>,
 }
 
-impl Layout {
+impl StarRoles {
     #[inline(always)]
     pub(crate) fn comparisons(&self, design: &Design) -> impl Iterator<Item = usize> + Clone {
         design.stars[..self.stars].iter().copied().filter(|star| !self.reference.contains(star))

@@ -1,6 +1,6 @@
 use std::fmt::Debug;
 
-use crate::batch::{BatchMember, Planned};
+use crate::batch::{BatchMember, CriticalValues};
 use crate::differential::Spread;
 use crate::distribution::Null;
 use crate::field::Calibration;
@@ -41,8 +41,8 @@ impl Needs {
     }
 }
 
-/// The magnitudes of one night, or of a batch of nights.
-pub(crate) struct Nights<'a, T> {
+/// The magnitudes of one night, or of a batch of simulated nights.
+pub(crate) struct Magnitudes<'a, T> {
     pub(crate) design: &'a Design,
     /// Source by source.
     pub(crate) mags: &'a [T],
@@ -50,7 +50,7 @@ pub(crate) struct Nights<'a, T> {
     pub(crate) path: VectorPath,
 }
 
-impl<'a, T> Nights<'a, T> {
+impl<'a, T> Magnitudes<'a, T> {
     #[inline(always)]
     pub(crate) fn curve(&self, source: usize) -> &'a [T] {
         let frames = self.design.frames();
@@ -58,7 +58,7 @@ impl<'a, T> Nights<'a, T> {
     }
 }
 
-impl<'a> Nights<'a, f64> {
+impl<'a> Magnitudes<'a, f64> {
     pub(crate) fn observed(curves: &'a Curves) -> Self {
         let design = curves.design();
         let (flat_variance, path) = (design.flat_variance(), VectorPath::portable());
@@ -97,10 +97,42 @@ impl<T: Real> Workspace<T> {
     }
 }
 
+/// What a test computes on, and where its statistics go.
+pub(crate) struct Task<'a, T, P> {
+    pub(crate) nights: &'a Magnitudes<'a, T>,
+    /// One for each number of stars, rising, so that work can be shared between them.
+    pub(crate) plans: &'a [P],
+    pub(crate) work: &'a mut Workspace<T>,
+    /// The statistics, plan by plan and then target by target.
+    pub(crate) out: &'a mut [T],
+}
+
+/// Gives a test its [`About`](crate::About), and lets it become a [`Test`](crate::Test). A generic `From`
+/// would compile the test's loops again in every crate that uses it, and without optimisation.
+macro_rules! declare {
+    ($test:ident $about:tt) => {
+        impl $test {
+            /// Its names and sources.
+            pub const ABOUT: &crate::About = &crate::About $about;
+        }
+
+        impl From<$test> for crate::Test {
+            #[inline(never)]
+            fn from(test: $test) -> Self {
+                Self::of($test::ABOUT, test)
+            }
+        }
+    };
+}
+pub(crate) use declare;
+
 /// The definition of a test.
 pub(crate) trait Statistic: Clone + Debug + Send + Sync + 'static {
     /// What is worked out once for each number of stars.
     type Plan: Send + Sync;
+
+    /// The test and its options as text. Stored results hold a hash of it, so it must never change.
+    fn fingerprint(&self) -> String;
 
     fn needs(&self) -> Needs;
 
@@ -110,17 +142,9 @@ pub(crate) trait Statistic: Clone + Debug + Send + Sync + 'static {
     /// The statistic's distribution for a constant target, given by its place among the targets.
     fn null(&self, design: &Design, plan: &Self::Plan, target: usize) -> Null;
 
-    /// Fills `out`, plan by plan and then target by target, with NaN where a curve is flat.
-    ///
-    /// The plans come in rising order of stars, so work can be shared between them. Mark the
+    /// Fills the task's `out`, with NaN where a curve is flat. Mark the
     /// implementation `#[inline(always)]`, or it will not use the wider vector instructions.
-    fn compute<T: Real>(
-        &self,
-        nights: &Nights<T>,
-        plans: &[Self::Plan],
-        work: &mut Workspace<T>,
-        out: &mut [T],
-    );
+    fn compute<T: Real>(&self, task: Task<T, Self::Plan>);
 
     /// What decides on batches of nights: by default, each statistic's critical values.
     fn for_batches(
@@ -129,7 +153,7 @@ pub(crate) trait Statistic: Clone + Debug + Send + Sync + 'static {
         plans: Vec<Self::Plan>,
         alphas: &[Alpha],
     ) -> Box<dyn BatchMember> {
-        Box::new(Planned::new(self, design, plans, alphas))
+        Box::new(CriticalValues::new(self, design, plans, alphas))
     }
 
     /// What users must know of this test on any data.

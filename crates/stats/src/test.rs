@@ -3,12 +3,15 @@ use std::sync::Arc;
 
 use crate::batch::BatchMember;
 use crate::distribution::Null;
-use crate::statistic::{Nights, Statistic};
-use crate::{Alpha, BatchTest, Curves, Design, Needs, Reason, Workspace};
+use crate::statistic::{Magnitudes, Statistic, Task};
+use crate::{About, Alpha, BatchTest, Curves, Design, Needs, Reason, Workspace};
 
 /// A variability test with its options, or several that must all reject.
 #[derive(Clone, Debug)]
-pub struct Test(Vec<Arc<dyn Member>>);
+pub struct Test {
+    members: Vec<Arc<dyn AnyStatistic>>,
+    about: Vec<&'static About>,
+}
 
 /// A test's result on one night.
 #[derive(Clone, Debug)]
@@ -44,24 +47,31 @@ impl Outcome {
 }
 
 impl Test {
-    pub(crate) fn of(statistic: impl Statistic) -> Self {
-        Self(vec![Arc::new(statistic)])
+    pub(crate) fn of(about: &'static About, statistic: impl Statistic) -> Self {
+        Self { members: vec![Arc::new(statistic)], about: vec![about] }
     }
 
     /// The test that rejects when all of `tests` do. `None` if there are none.
     pub fn all_of(tests: impl IntoIterator<Item = Self>) -> Option<Self> {
-        let members: Vec<_> = tests.into_iter().flat_map(|test| test.0).collect();
-        (!members.is_empty()).then_some(Self(members))
+        let each = tests.into_iter().flat_map(|test| test.members.into_iter().zip(test.about));
+        let (members, about): (Vec<_>, _) = each.unzip();
+        (!members.is_empty()).then_some(Self { members, about })
     }
 
-    /// The number of single tests that this one is made of.
-    pub fn members(&self) -> usize {
-        self.0.len()
+    /// The names and sources of the single tests that this one is made of.
+    pub fn about(&self) -> &[&'static About] {
+        &self.about
+    }
+
+    /// The test and its options, as text that never changes from one release to the next.
+    pub fn fingerprint(&self) -> String {
+        let members: Vec<_> = self.members.iter().map(|member| member.fingerprint()).collect();
+        format!("Test([{}])", members.join(", "))
     }
 
     /// The least data that it runs on.
     pub fn needs(&self) -> Needs {
-        self.0.iter().map(|member| member.needs()).fold(Needs::LEAST, |a, b| Needs {
+        self.members.iter().map(|member| member.needs()).fold(Needs::LEAST, |a, b| Needs {
             frames: a.frames.max(b.frames),
             stars: a.stars.max(b.stars),
             groups: a.groups || b.groups,
@@ -71,19 +81,19 @@ impl Test {
 
     /// The stars that it asks for by name.
     pub fn named_stars(&self) -> Vec<&str> {
-        self.0.iter().flat_map(|member| member.named_stars()).collect()
+        self.members.iter().flat_map(|member| member.named_stars()).collect()
     }
 
     /// Whether it can run on nights of this design with the first `stars` stars.
     pub fn check(&self, design: &Design, stars: usize) -> Result<(), Reason> {
-        self.0.iter().try_for_each(|member| member.check(design, stars))
+        self.members.iter().try_for_each(|member| member.check(design, stars))
     }
 
     /// Tests the target against the first `stars` stars. Of several tests, the one with the
     /// largest p decides, and its outcome is given.
     pub fn run(&self, curves: &Curves, stars: usize) -> Result<Outcome, Reason> {
-        let mut weakest = self.0[0].run(curves, stars)?;
-        for member in &self.0[1..] {
+        let mut weakest = self.members[0].run(curves, stars)?;
+        for member in &self.members[1..] {
             let outcome = member.run(curves, stars)?;
             if outcome.ln_p > weakest.ln_p {
                 weakest = outcome;
@@ -94,12 +104,12 @@ impl Test {
 
     /// What users must know of it on any night of this many frames.
     pub fn warnings(&self, frames: usize) -> Vec<String> {
-        self.0.iter().filter_map(|member| member.warning(frames)).collect()
+        self.members.iter().filter_map(|member| member.warning(frames)).collect()
     }
 
     /// What users must know of it on these data.
     pub fn cautions(&self, curves: &Curves, stars: usize) -> Vec<String> {
-        self.0.iter().filter_map(|member| member.caution(curves, stars)).collect()
+        self.members.iter().filter_map(|member| member.caution(curves, stars)).collect()
     }
 
     /// Makes it ready for batches of simulated nights. `counts` are numbers of stars, in rising
@@ -111,7 +121,7 @@ impl Test {
         alphas: &[Alpha],
     ) -> Result<BatchTest, Reason> {
         assert!(counts.is_sorted(), "star counts rise");
-        let members = self.0.iter().map(|member| member.batch(design, counts, alphas));
+        let members = self.members.iter().map(|member| member.batch(design, counts, alphas));
         Ok(BatchTest {
             members: members.collect::<Result<_, _>>()?,
             statistics: counts.len() * design.targets.len(),
@@ -122,7 +132,8 @@ impl Test {
 }
 
 /// [`Statistic`] without its generics, so that tests of all kinds fit in one list.
-trait Member: Debug + Send + Sync {
+trait AnyStatistic: Debug + Send + Sync {
+    fn fingerprint(&self) -> String;
     fn needs(&self) -> Needs;
     fn named_stars(&self) -> Vec<&str>;
     fn warning(&self, frames: usize) -> Option<String>;
@@ -147,7 +158,11 @@ pub(crate) fn plan<S: Statistic>(
     test.plan(design, stars)
 }
 
-impl<S: Statistic> Member for S {
+impl<S: Statistic> AnyStatistic for S {
+    fn fingerprint(&self) -> String {
+        Statistic::fingerprint(self)
+    }
+
     fn needs(&self) -> Needs {
         Statistic::needs(self)
     }
@@ -173,8 +188,9 @@ impl<S: Statistic> Member for S {
         let plans = [plan(self, design, stars)?];
         curves.check_finite(stars)?;
         let mut statistic = [0.0];
-        let nights = Nights::observed(curves);
-        self.compute(&nights, &plans, &mut Workspace::new(design), &mut statistic);
+        let nights = Magnitudes::observed(curves);
+        let work = &mut Workspace::new(design);
+        self.compute(Task { nights: &nights, plans: &plans, work, out: &mut statistic });
         Outcome::new(statistic[0], self.null(design, &plans[0], 0))
     }
 

@@ -3,11 +3,11 @@ use microvar_stats::distribution::{Dof, Null};
 
 use super::observations::read_error;
 use crate::args::Args;
-use crate::builtin::{Builtin, Category, Type, required};
+use crate::builtin::{Builtin, Category, required};
 use crate::stop::Eval;
-use crate::table::cells;
-use crate::value::Value;
-use crate::{Cell, Output, Table};
+use crate::table::{Cell, Columns};
+use crate::tabulate::Output;
+use crate::value::{Type, Value};
 
 pub(super) const AUDIT: Builtin = Builtin::new(
     Category::Block,
@@ -23,11 +23,17 @@ pub(super) const AUDIT: Builtin = Builtin::new(
 
 const READ: [&str; 4] = ["statistic", "df1", "df2", "p_printed"];
 const ADDED: [&str; 3] = ["p", "implied_statistic", "status"];
+/// From the best to the worst.
+pub(crate) const STATUSES: [&str; 3] = ["agrees", "last digit", "misprint"];
 
-/// An audit, which is done as it is checked.
-#[derive(Debug)]
-pub(crate) struct Audit {
-    pub(crate) output: Output,
+/// A printed F-test, and what follows from its numbers.
+struct Audited {
+    statistic: f64,
+    dof: [Dof; 2],
+    stated: Cell,
+    p: f64,
+    implied_statistic: Option<f64>,
+    status: &'static str,
 }
 
 /// A printed number that is not negative, and half a unit in its last digit.
@@ -38,8 +44,8 @@ fn printed(text: &str) -> Option<(f64, f64)> {
     Some((value, 0.5 * libm::exp10(exponent.parse::<f64>().ok()? - decimals as f64)))
 }
 
-/// The cells of one row, or the place in [`READ`] of the text that is no fit number.
-fn recompute(mut texts: [&str; 4]) -> Result<Vec<Cell>, usize> {
+/// Audits one row, or gives the place in [`READ`] of the text that cannot be right.
+fn recompute(mut texts: [&str; 4]) -> Result<Audited, usize> {
     let is_bound = texts[3].starts_with('<');
     texts[3] = texts[3].trim_start_matches(['<', ' ']);
     let read = |place: usize| printed(texts[place]).ok_or(place);
@@ -52,18 +58,18 @@ fn recompute(mut texts: [&str; 4]) -> Result<Vec<Cell>, usize> {
     let p = |f: f64| libm::exp(null.ln_p(f));
     let distance =
         (p(f + f_rounding) - stated).max(if is_bound { 0.0 } else { stated - p(f - f_rounding) });
-    let status = [(1.0, "agrees"), (3.0, "last digit")]
-        .into_iter()
-        .find(|(halves, _)| distance <= halves * rounding);
-    let implied = Alpha::new(stated).filter(|_| !is_bound).map(|alpha| null.critical(alpha));
-    let [df1, df2] = [df1, df2].map(|dof| Cell::whole_if_it_is(dof.get()));
+    // Rounding explains half a unit in the last digit, and a slip in that digit one unit more.
+    let status =
+        STATUSES[usize::from(distance > rounding) + usize::from(distance > 3.0 * rounding)];
+    let implied_statistic =
+        Alpha::new(stated).filter(|_| !is_bound).map(|alpha| null.critical(alpha));
     let stated = if is_bound { format!("<{stated}").into() } else { Cell::from(stated) };
-    Ok(cells![f, df1, df2, stated, p(f), implied, status.map_or("misprint", |status| status.1)])
+    Ok(Audited { statistic: f, dof: [df1, df2], stated, p: p(f), implied_statistic, status })
 }
 
 fn audit(args: &Args) -> Eval<Value> {
     let path = args.path(&args.text("file"));
-    args.scope.data.add(std::slice::from_ref(&path));
+    args.data.add(std::slice::from_ref(&path));
     let read = microvar_photometry::read_text_table(&path)
         .map_err(|error| read_error(args, "file", error))?;
     let error = |message: String| {
@@ -81,24 +87,33 @@ fn audit(args: &Args) -> Eval<Value> {
             .position(|column| column.eq_ignore_ascii_case(name))
             .ok_or_else(|| error(format!("there is no column `{name}`")))?;
     }
-    let others: Vec<_> = (0..read.names.len())
-        .filter(|place| !places.contains(place) && !ADDED.contains(&read.names[*place].as_str()))
-        .collect();
-    let keys: Vec<_> = others.iter().map(|&place| read.names[place].clone()).collect();
-    let columns =
-        keys.iter().cloned().chain(READ.into_iter().chain(ADDED).map(Into::into)).collect();
-    let mut table = Table { columns, keys, rows: Vec::new() };
-    for (line, texts) in &read.rows {
-        let text = |place: usize| texts.get(place).map_or("", String::as_str);
-        let key =
-            |&place: &usize| text(place).parse().map_or_else(|_| text(place).into(), Cell::Integer);
-        let values = recompute(places.map(text)).map_err(|bad| {
-            error(format!("line {line}: `{}` cannot be \"{}\"", READ[bad], text(places[bad])))
-        })?;
-        table.push(others.iter().map(key).chain(values).collect());
+    fn text(texts: &[String], place: usize) -> &str {
+        texts.get(place).map_or("", String::as_str)
     }
-    if table.rows.is_empty() {
+    let audited = read.rows.iter().map(|(line, texts)| {
+        let texts = places.map(|place| text(texts, place));
+        recompute(texts).map_err(|bad| {
+            error(format!("line {line}: `{}` cannot be \"{}\"", READ[bad], texts[bad]))
+        })
+    });
+    let audited = audited.collect::<Eval<Vec<_>>>()?;
+    if audited.is_empty() {
         return Err(error("it has no rows".into()));
     }
-    args.give("audit", Audit { output: Output::new([("", table)], Vec::new()) })
+    let mut columns = Columns::of(audited.iter().zip(&read.rows));
+    for (place, name) in read.names.iter().enumerate() {
+        if !places.contains(&place) && !ADDED.contains(&name.as_str()) {
+            let key = |text: &str| text.parse().map_or_else(|_| text.into(), Cell::Integer);
+            columns = columns.key(name, move |(_, (_, texts))| key(text(texts, place)));
+        }
+    }
+    let columns = columns
+        .add("statistic", |(row, _)| row.statistic)
+        .add("df1", |(row, _)| Cell::whole_if_it_is(row.dof[0].get()))
+        .add("df2", |(row, _)| Cell::whole_if_it_is(row.dof[1].get()))
+        .add("p_printed", |(row, _)| row.stated.clone())
+        .add("p", |(row, _)| row.p)
+        .add("implied_statistic", |(row, _)| row.implied_statistic)
+        .add("status", |(row, _)| row.status);
+    args.give(Output::new([("", columns.table())], Vec::new()))
 }

@@ -1,17 +1,18 @@
 use microvar_sim::Schedule;
+use microvar_study::words::distinct;
 
 use crate::args::Args;
-use crate::builtin::{Builtin, Category, Type, required};
+use crate::builtin::{Builtin, Category, required};
 use crate::present::{Label, Mark, Panel, Series, Style};
 use crate::stop::Eval;
-use crate::value::Value;
+use crate::value::{Kind, Type, Value};
 
 pub(super) const DIAGRAM: Builtin = Builtin::new(
     Category::InnerBlock,
     "diagram",
     "A panel that shows the design of nested ANOVA: groups, the frames in them, and the stars in those.",
     &[
-        required("schedule", Type::Object("schedule"), "The groups and frames."),
+        required("schedule", Type::Object(Kind::Schedule), "The groups and frames."),
         required("stars", Type::Whole(1, 10_000), "The number of stars."),
     ],
     diagram,
@@ -30,7 +31,7 @@ fn draw(
     let y = (NAMES.len() - depth) as f64;
     let mut below = Vec::new();
     if let Some(name) = NAMES.get(depth) {
-        for child in crate::table::distinct([1, children(depth, member)]) {
+        for child in distinct([1, children(depth, member)]) {
             below.push(draw(panel, next, format!("{name} {child}"), depth + 1, children, child));
         }
     }
@@ -68,5 +69,5 @@ fn diagram(args: &Args) -> Eval<Value> {
     };
     let mut panel = Panel { diagram: true, aspect: 0.26, ..Panel::default() };
     draw(&mut panel, &mut 0.0, "Light curve".into(), 0, &children, 0);
-    args.give("panel", panel)
+    args.give(panel)
 }

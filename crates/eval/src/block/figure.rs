@@ -1,12 +1,13 @@
+use microvar_study::words::distinct;
+
 use super::table::{CAPTION, TEMPLATE, WIDE, column_name, float};
 use crate::args::Args;
-use crate::builtin::{Builtin, Category, Type, default, optional, required};
+use crate::builtin::{Builtin, Category, default, optional, required};
 use crate::present::{Figure, Mark, Panel, Rule, Series, Style};
-use crate::select::find_column;
+use crate::select::{differing_keys, find_column};
 use crate::stop::Eval;
-use crate::table::distinct;
-use crate::value::Value;
-use crate::{Row, Table};
+use crate::table::{Cell, Table};
+use crate::value::{Dimension, Drawn, Type, Value};
 
 pub(super) const FIGURE: Builtin = Builtin::new(
     Category::Block,
@@ -18,7 +19,7 @@ pub(super) const FIGURE: Builtin = Builtin::new(
         if !(1..=26).contains(&panels.len()) {
             return Err(args.error("", "a figure takes from 1 to 26 panels", "write `panel { series { from: result, x: \"stars\", y: \"rate\" } }`"));
         }
-        args.give("figure", Figure { float: float(args, "figure"), columns: args.count("columns"), panels })
+        args.give(Figure { float: float(args, "figure"), columns: args.count("columns"), panels })
     },
 )
 .holding(&["panel", "diagram"]);
@@ -53,6 +54,8 @@ pub(super) const PANEL: Builtin = Builtin::new(
 )
 .holding(&["series", "rule"]);
 
+/// More series than this cannot be told apart, so they are most likely a slip.
+const MOST_SERIES: usize = 200;
 const STYLES: [Style; 5] = [Style::Points, Style::Dots, Style::Line, Style::Dashed, Style::Both];
 const STYLE_NAMES: &[&str] = &["points", "dots", "line", "dashed", "both"];
 
@@ -77,12 +80,7 @@ pub(super) const SERIES: Builtin = Builtin::new(
         optional("colour", Type::Whole(1, 6), "Its colour and symbol. The default is the next."),
         default("x_scale", Type::NUMBER, "1", "A factor for x, such as 1000 for mmag."),
         default("scale", Type::NUMBER, "1", "A factor for y, such as 100 for per cent."),
-        default(
-            "shift",
-            Type::Number(crate::quantity::Dimension::MAG, -1e12, 1e12),
-            "0",
-            "Added to y after that.",
-        ),
+        default("shift", Type::Number(Dimension::MAG, -1e12, 1e12), "0", "Added to y after that."),
     ],
     series,
 );
@@ -92,15 +90,8 @@ pub(super) const RULE: Builtin = Builtin::new(
     "rule",
     "A dashed line across a panel.",
     &[required("y", Type::AnyNumber, "Its level.")],
-    |args| args.give("rule", Rule { y: args.number("y") }),
+    |args| args.give(Rule { y: args.number("y") }),
 );
-
-/// A `series` block: its columns' names, and what it draws.
-struct Drawn {
-    x: String,
-    y: String,
-    series: Vec<Series>,
-}
 
 fn series(args: &Args) -> Eval<Value> {
     args.alone("error", &["low", "high"])?;
@@ -112,31 +103,34 @@ fn series(args: &Args) -> Eval<Value> {
         ));
     }
     let from = args.object::<Table>("from");
-    for key in
-        ["x", "y", "low", "high", "error", "by"].into_iter().filter(|key| args.get(key).is_some())
-    {
-        let column = find_column(&from, &args.text("from"), &column_name(args, key))?;
-        if key != "by" && from.rows.iter().any(|row| row[column].text().is_some()) {
+    let column = |key: &str| {
+        let found =
+            args.get(key).map(|_| find_column(&from, &args.text("from"), &column_name(args, key)));
+        let found = found.transpose()?;
+        if found.is_some_and(|place| {
+            key != "by" && from.rows.iter().any(|row| row[place].text().is_some())
+        }) {
             return Err(args.error(
                 key,
                 "this column holds text, which cannot be drawn",
                 "give it as `by`",
             ));
         }
-    }
-    let [x, y, low, high, error, by] = ["x", "y", "low", "high", "error", "by"]
-        .map(|key| args.maybe_text(key).unwrap_or_default());
+        Ok(found)
+    };
+    let (x, y, low, high) = (column("x")?, column("y")?, column("low")?, column("high")?);
+    let (error, by) = (column("error")?, column("by")?);
+    let number = |row: &[Cell], column: Option<usize>| row[column?].number();
+    let series_of = |row: &[Cell]| by.map_or(Cell::Null, |by| row[by].clone());
     let (x_scale, scale, shift) =
         (args.number("x_scale"), args.number("scale"), args.number("shift"));
-    let mark = |row: Row| {
-        let centre = row.number(&y)?;
-        let bar = row
-            .number(&low)
-            .zip(row.number(&high))
-            .or(row.number(&error).map(|error| (centre - error, centre + error)));
+    let mark = |row: &Vec<Cell>| {
+        let centre = number(row, y)?;
+        let symmetric = number(row, error).map(|error| (centre - error, centre + error));
+        let bar = number(row, low).zip(number(row, high)).or(symmetric);
         let place = |y: f64| y * scale + shift;
         Some(Mark {
-            x: row.number(&x)? * x_scale,
+            x: number(row, x)? * x_scale,
             y: place(centre),
             bar: bar.map(|(low, high)| (place(low), place(high))),
         })
@@ -145,41 +139,40 @@ fn series(args: &Args) -> Eval<Value> {
         .iter()
         .position(|name| *name == args.text("style"))
         .map_or(Style::Points, |place| STYLES[place]);
-    let values = distinct(from.iter().map(|row| row.get(&by)));
-    if values.len() > 200 {
-        return Err(args.error("by", "this would draw more than 200 series", "choose fewer rows"));
+    let values = distinct(from.rows.iter().map(|row| series_of(row)));
+    if values.len() > MOST_SERIES {
+        let message = format!("this would draw more than {MOST_SERIES} series");
+        return Err(args.error("by", message, "choose fewer rows"));
     }
     // A line through several sets of rows would zigzag from the end of one to the start of the next.
-    let places = from
-        .iter()
-        .filter(|row| row.number(&x).is_some_and(f64::is_finite))
-        .map(|row| (row.get(&by), row.get(&x)));
+    let (place, x_name) = (|row: &Vec<Cell>| (series_of(row), number(row, x)), args.text("x"));
+    let places = from.rows.iter().map(place).filter(|(_, x)| x.is_some_and(f64::is_finite));
     if !matches!(style, Style::Points | Style::Dots)
-        && from.keys.contains(&x)
+        && from.keys.contains(&x_name)
         && distinct(places.clone()).len() < places.count()
     {
-        let first = from.iter().next().map(|row| (row.get(&by), row.get(&x)));
-        let alike = from.filter(|row| Some((row.get(&by), row.get(&x))) == first);
-        let hint = format!(
-            "choose the rows, or give `by`, for {}",
-            crate::select::differing_keys(
-                &from,
-                if alike.rows.len() > 1 { &alike } else { &from }.rows.iter()
-            )
-        );
-        return Err(args.error("from", format!("this line has several points at one `{x}`"), hint));
+        let like_first = |row: &&Vec<Cell>| place(row) == place(&from.rows[0]);
+        let several = from.rows.iter().filter(like_first).count() > 1;
+        let keys =
+            differing_keys(&from, from.rows.iter().filter(|row| !several || like_first(row)));
+        let hint = format!("choose the rows, or give `by`, for {keys}");
+        return Err(args.error(
+            "from",
+            format!("this line has several points at one `{x_name}`"),
+            hint,
+        ));
     }
-    let one = |value: &crate::Cell| Series {
+    let one = |value: &Cell| Series {
         label: match args.maybe_text("label") {
             Some(label) if label.is_empty() => label,
             label => format!("{} {value}", label.unwrap_or_default()).trim().into(),
         },
         style,
         colour: args.maybe_count("colour").map(|colour| colour - 1),
-        marks: from.iter().filter(|row| row.get(&by) == value).filter_map(mark).collect(),
+        marks: from.rows.iter().filter(|row| series_of(row) == *value).filter_map(mark).collect(),
     };
-    let series = values.into_iter().map(one).collect();
-    args.give("series", Drawn { x, y, series })
+    let series = values.iter().map(one).collect();
+    args.give(Drawn { x: x_name, y: args.text("y"), series })
 }
 
 fn panel(args: &Args) -> Eval<Value> {
@@ -200,5 +193,5 @@ fn panel(args: &Args) -> Eval<Value> {
         rules: args.inner::<Rule>().map(|(rule, _)| *rule).collect(),
         ..Panel::default()
     };
-    args.give("panel", panel)
+    args.give(panel)
 }

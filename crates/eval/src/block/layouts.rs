@@ -2,25 +2,44 @@
 
 use std::sync::Arc;
 
-use super::table::Column;
+use microvar_lang::ast::Name;
+use microvar_study::number::Format;
+use microvar_study::words::{distinct, listed};
+
 use crate::args::Args;
-use crate::present::Format;
-use crate::stop::{Eval, listed};
-use crate::table::distinct;
-use crate::{Cell, Row, Table};
+use crate::function::tests::title;
+use crate::select::find_column;
+use crate::stop::Eval;
+use crate::table::{Cell, Row, Table};
+use crate::value::Column;
 
 type Layout = (&'static str, Vec<Column>, String);
 
-/// A further table of the analysis under `from`, for the nights that `from` has.
-fn part(args: &Args, part: &str, hint: &str) -> Eval<(Arc<Table>, Arc<Table>)> {
+/// The rows under `from`, and a further table of their analysis for the same nights. Results that
+/// were stored may have been edited, so both are seen to have the `columns` that a layout reads.
+fn part(
+    args: &Args,
+    part: &str,
+    columns: [&[&str]; 2],
+    hint: &str,
+) -> Eval<(Arc<Table>, Arc<Table>)> {
     let name = format!("{}.{part}", args.maybe_text("from").unwrap_or_default());
-    let found = args
-        .maybe_object::<Table>("from")
-        .zip(args.scope.results.as_ref().and_then(|results| results.get(&name)));
+    let found =
+        args.maybe_object::<Table>("from").zip(args.results.and_then(|results| results.get(&name)));
     let (tests, table) = found
         .ok_or_else(|| args.error("layout", "this layout cannot be filled from `from`", hint))?;
-    let chosen = only(table, |row| tests.iter().any(|test| test.get("night") == row.get("night")));
+    for (table, columns) in [&tests, table].into_iter().zip(columns) {
+        for &column in columns.iter().chain(&["night", "target"]) {
+            find_column(table, "from", &Name { text: column.into(), span: args.span })?;
+        }
+    }
+    let chosen = only(table, |row| tests.iter().any(|test| test["night"] == row["night"]));
     Ok((tests, chosen))
+}
+
+/// The different values of a column, as text.
+fn values(table: &Table, column: &str) -> Vec<String> {
+    distinct(table.iter().map(|row| row[column].to_string()))
 }
 
 fn only(table: &Table, keep: impl Fn(Row) -> bool) -> Arc<Table> {
@@ -33,18 +52,23 @@ fn column(args: &Args, from: &Arc<Table>, value: &str, title: &str, over: &[&str
 }
 
 pub(super) fn by_stars(args: &Args) -> Eval<Layout> {
-    let (_, all) = part(args, "by_stars", "give `from:` an analysis that has `details: true`")?;
-    if distinct(all.iter().map(|row| row.get("night"))).len() != 1 {
+    let (_, all) = part(
+        args,
+        "by_stars",
+        [&[], &["test"]],
+        "give `from:` an analysis that has `details: true`",
+    )?;
+    if values(&all, "night").len() != 1 {
         let hint = "it needs field stars; of several nights, choose one with `where`, or with `from: name.rows(night: 1)`";
         return Err(args.error("layout", "this layout shows exactly one night", hint));
     }
     let (mut columns, mut note) = (vec![column(args, &all, "row", "Stars", &[])], Vec::new());
-    for (place, target) in
-        distinct(all.iter().map(|row| row.text("target"))).into_iter().enumerate()
-    {
-        for (test, title) in [("enhanced_f", "Enhanced F"), ("nested_anova", "Nested ANOVA")] {
-            let rows = only(&all, |row| row.text("target") == target && row.text("test") == test);
-            let heading = if place == 0 { target.into() } else { format!("Control ({target})") };
+    for (place, target) in values(&all, "target").into_iter().enumerate() {
+        for (test, title) in ["enhanced_f", "nested_anova"].map(|test| (test, title(test))) {
+            let rows = only(&all, |row| {
+                row["target"].text() == Some(&target) && row["test"].text() == Some(test)
+            });
+            let heading = if place == 0 { target.clone() } else { format!("Control ({target})") };
             columns.extend(
                 [("statistic", "F"), ("p", "p")]
                     .map(|(value, name)| column(args, &rows, value, name, &[&heading, title])),
@@ -63,9 +87,11 @@ pub(super) fn by_stars(args: &Args) -> Eval<Layout> {
 }
 
 pub(super) fn nights(args: &Args) -> Eval<Layout> {
-    let (tests, summary) = part(args, "summary", "give `from:` an analysis")?;
-    let filled = |value: &str| summary.iter().any(|row| *row.get(value) != Cell::Null);
-    let varied = |value: &str| distinct(summary.iter().map(|row| row.get(value))).len() > 1;
+    let columns: [&[_]; 2] =
+        [&["test", "stars", "df2", "alpha"], &["file", "date", "band", "noise_amplitude"]];
+    let (tests, summary) = part(args, "summary", columns, "give `from:` an analysis")?;
+    let filled = |value: &str| summary.iter().any(|row| row[value] != Cell::Null);
+    let varied = |value: &str| values(&summary, value).len() > 1;
     let leading = [
         ("file", "File", varied("file") && !varied("date")),
         ("target", "Source", varied("target")),
@@ -76,22 +102,21 @@ pub(super) fn nights(args: &Args) -> Eval<Layout> {
     let mut columns: Vec<_> = leading
         .iter()
         .filter(|column| column.2)
-        .map(|&(value, title, _)| column(args, &summary, value, title, &[]))
+        .map(|&(value, heading, _)| column(args, &summary, value, heading, &[]))
         .collect();
-    for test in distinct(tests.iter().map(|row| row.text("test"))).into_iter().take(2) {
+    for test in values(&tests, "test").into_iter().take(2) {
         let own = |row: Row| {
-            summary.iter().any(|night| {
-                night.get("night") == row.get("night") && night.get("target") == row.get("target")
-            })
+            summary
+                .iter()
+                .any(|night| night["night"] == row["night"] && night["target"] == row["target"])
         };
-        let rows = only(&tests, |row| row.text("test") == test && own(row));
+        let rows = only(&tests, |row| row["test"].text() == Some(&test) && own(row));
         let rows = only(&rows, |row| {
             rows.iter().all(|other| {
-                other.get("night") != row.get("night")
-                    || other.number("stars") <= row.number("stars")
+                other["night"] != row["night"] || other["stars"].number() <= row["stars"].number()
             })
         });
-        let has = |value: &str| rows.iter().any(|row| *row.get(value) != Cell::Null);
+        let has = |value: &str| rows.iter().any(|row| row[value] != Cell::Null);
         let shown: &[_] = if has("df2") {
             &[("df1", "df₁"), ("df2", "df₂"), ("statistic", "F"), ("critical", "F crit.")]
         } else {
@@ -100,13 +125,13 @@ pub(super) fn nights(args: &Args) -> Eval<Layout> {
         columns.extend(
             shown
                 .iter()
-                .map(|(value, title)| column(args, &rows, value, title, &[&title_of(test)])),
+                .map(|(value, heading)| column(args, &rows, value, heading, &[title(&test)])),
         );
     }
     columns.push(column(args, &summary, "verdict", "Status", &[]));
     let mut note = format!(
         "Tests are at α = {}. The status also rests on the field's own stars.",
-        listed(distinct(tests.iter().map(|row| row.get("alpha"))))
+        listed(values(&tests, "alpha"))
     );
     if filled("noise_amplitude") {
         let amplitudes = [("amplitude", "Seen"), ("noise_amplitude", "Noise")];
@@ -117,21 +142,4 @@ pub(super) fn nights(args: &Args) -> Eval<Layout> {
         note.push_str(" Noise is the amplitude that the error bars alone would give.");
     }
     Ok(("night", columns, note))
-}
-
-/// A built-in test's name as a paper prints it.
-fn title_of(test: &str) -> String {
-    let titles = [
-        ("nested_anova", "Nested ANOVA"),
-        ("enhanced_f", "Enhanced F"),
-        ("power_enhanced_f", "Power-enhanced F"),
-        ("anova", "ANOVA"),
-        ("f_test", "F-test"),
-        ("f_eta", "Fη"),
-        ("chi_square", "χ²"),
-        ("point_optimal", "Point-optimal"),
-        ("calibrated", "Calibrated"),
-        ("bartels", "Bartels"),
-    ];
-    titles.iter().find(|title| title.0 == test).map_or(test, |title| title.1).into()
 }

@@ -1,5 +1,7 @@
-use crate::builtin::{Builtin, Category, Type, optional};
+use crate::builtin::{Builtin, Category, optional};
 use crate::present::show;
+use crate::table::Cell;
+use crate::value::{Type, Value};
 
 pub(super) const NUMBERS: Builtin = Builtin::new(
     Category::Block,
@@ -11,8 +13,8 @@ pub(super) const NUMBERS: Builtin = Builtin::new(
         "Any key. A number is given to four digits; `fixed`, `percent` and `scientific` choose others.",
     )],
     |args| {
-        let text = |value: &crate::value::Value| match value.cell() {
-            Some(cell @ crate::Cell::Number(_))
+        let text = |value: &Value| match value.cell() {
+            Some(cell @ Cell::Number(_))
                 if cell.to_string().len() <= 6 && !cell.to_string().contains(['e', '-']) =>
             {
                 cell.to_string()
@@ -20,7 +22,6 @@ pub(super) const NUMBERS: Builtin = Builtin::new(
             cell => cell.as_ref().map_or_else(String::new, show),
         };
         args.give(
-            "numbers",
             args.entries
                 .iter()
                 .map(|entry| (entry.key.clone(), text(&entry.value)))

@@ -1,4 +1,3 @@
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use microvar_photometry::{
@@ -7,10 +6,11 @@ use microvar_photometry::{
 use microvar_sim::Generator;
 
 use crate::args::Args;
-use crate::builtin::{Builtin, Category, Type, default, optional};
+use crate::builtin::{Builtin, Category, default, optional};
+use crate::job::{Observations, Origin, Simulation};
+use crate::limits;
 use crate::stop::{Eval, Stop};
-use crate::value::Value;
-use crate::{Simulation, limits};
+use crate::value::{Kind, Type, Value};
 
 const PLACES: Type = Type::List(&Type::Whole(1, 1_000_000_000));
 
@@ -60,13 +60,13 @@ pub(super) const OBSERVATIONS: Builtin = Builtin::new(
         default("keep_flagged", Type::Bool, "false", "Use saturated and flagged measurements too."),
         optional(
             "simulation",
-            Type::Object("simulation"),
+            Type::Object(Kind::Simulation),
             "Replay a run of this simulation, in place of `file`.",
         ),
         default("run", Type::Whole(1, limits::RUNS), "1", "The run to replay, from 1."),
         optional(
             "combination",
-            Type::Whole(1, limits::POINTS as u64),
+            Type::Whole(1, limits::COMBINATIONS as u64),
             "Which combination of swept values to replay, from 1.",
         ),
         optional(
@@ -87,23 +87,9 @@ pub(super) const OBSERVATIONS: Builtin = Builtin::new(
     observations,
 );
 
-/// Curves to be read, and what to leave out of them.
-#[derive(Debug)]
-pub(crate) struct Observations {
-    pub(super) origin: Origin,
-    pub(super) selection: Selection,
-}
-
-#[derive(Debug)]
-pub(super) enum Origin {
-    Files(Vec<PathBuf>, Box<ReadOptions>),
-    Replay { fields: Arc<Vec<Field>>, stars: Vec<String>, seed: u64, model: String },
-}
-
-/// A reader's error, with the flags in its hint spelt as keys unless the user gave flags.
+/// A reader's error, at the value of `key`.
 pub(super) fn read_error(args: &Args, key: &str, error: photometry::Error) -> Stop {
-    let spelling = if args.scope.program.from_flags { Spelling::Flag } else { Spelling::Key };
-    let hint = error.hint.map(|hint| hint.spelled(spelling));
+    let hint = error.hint.map(|hint| hint.spelled(args.program.spelling));
     let manual = "the manual's page on input formats says what is read";
     args.error(key, error.message, hint.unwrap_or(manual.into()))
 }
@@ -129,15 +115,15 @@ fn observations(args: &Args) -> Eval<Value> {
         },
         ..Selection::default()
     };
-    args.give("observations", Observations { origin, selection })
+    args.give(Observations { origin, selection })
 }
 
 fn files(args: &Args) -> Eval<Origin> {
     args.distinct("file")?;
     let paths: Vec<_> = args.texts("file").iter().map(|path| args.path(path)).collect();
-    args.scope.data.add(&paths);
+    args.data.add(&paths);
     let files = photometry::files(&paths).map_err(|error| read_error(args, "file", error))?;
-    args.scope.data.add(&files);
+    args.data.add(&files);
     let filter = |text: String| match text.split_once('=') {
         Some((column, value)) => Ok((column.trim().into(), value.trim().into())),
         None => Err(args.error(
@@ -172,13 +158,14 @@ fn files(args: &Args) -> Eval<Origin> {
 
 fn replay(args: &Args) -> Eval<Origin> {
     let simulation = args.object::<Simulation>("simulation");
-    let count = simulation.points().count();
+    let count = simulation.combinations().count();
     let chosen = args.maybe_count("combination").or((count == 1).then_some(1));
-    let point = chosen.and_then(|chosen| simulation.points().nth(chosen - 1)).ok_or_else(|| {
-        let message = format!("the simulation has {count} combinations of swept values");
-        args.error("combination", message, format!("give `combination:` from 1 to {count}"))
-    })?;
-    let (scene, run) = (&point.experiment.scene, args.number("run") as u64);
+    let combination =
+        chosen.and_then(|chosen| simulation.combinations().nth(chosen - 1)).ok_or_else(|| {
+            let message = format!("the simulation has {count} combinations of swept values");
+            args.error("combination", message, format!("give `combination:` from 1 to {count}"))
+        })?;
+    let (scene, run) = (&combination.experiment.scene, args.number("run") as u64);
     let generator = Generator::new(scene);
     let curves = generator.design().sources.iter().zip(generator.replay(run - 1));
     let sources = curves.map(|(source, mags)| photometry::Source {
@@ -205,90 +192,69 @@ fn replay(args: &Args) -> Eval<Origin> {
         airmass: None,
         seeing: None,
         sources: sources.collect(),
-        target: point.experiment.targets.first().copied(),
+        target: combination.experiment.targets.first().copied(),
         notes: Vec::new(),
     };
     let stars =
-        point.experiment.stars.iter().map(|&star| scene.sources[star].name.clone()).collect();
+        combination.experiment.stars.iter().map(|&star| scene.sources[star].name.clone()).collect();
     Ok(Origin::Replay {
         fields: Arc::new(vec![field]),
         stars,
         seed: scene.seed,
-        model: format!("{} {run}", point.model()),
+        model: format!("{} {run}", combination.model()),
     })
 }
 
-impl Observations {
-    /// The seed of a replayed run, and a hash of all else about it and of what is `asked` of it.
-    pub(super) fn replay(&self, asked: &impl std::fmt::Debug) -> Option<(u64, String)> {
-        let Origin::Replay { seed, model, .. } = &self.origin else { return None };
-        Some((*seed, crate::digest::digest_value(&(model, &self.selection, asked))))
-    }
-
-    fn fields(&self, args: &Args, key: &str) -> Eval<Arc<Vec<Field>>> {
-        match &self.origin {
-            Origin::Files(paths, options) => {
-                args.scope.data.read(paths, options).map_err(|error| read_error(args, key, error))
-            }
-            Origin::Replay { fields, .. } => Ok(fields.clone()),
+/// The fields of the observations under `key`.
+fn fields(args: &Args, key: &str) -> Eval<Arc<Vec<Field>>> {
+    match &args.object::<Observations>(key).origin {
+        Origin::Files(paths, options) => {
+            args.data.read(paths, options).map_err(|error| read_error(args, key, error))
         }
+        Origin::Replay { fields, .. } => Ok(fields.clone()),
     }
+}
 
-    /// The nights and bands of one target, and notes on those that were skipped. `key` names the
-    /// observations in `args`.
-    pub(super) fn sessions(
-        &self,
-        args: &Args,
-        key: &str,
-        choice: Selection,
-    ) -> Eval<(Vec<Session>, Vec<String>)> {
-        let fields = self.fields(args, key)?;
-        let mut selection = Selection {
-            target: choice.target,
-            control: choice.control,
-            stars: choice.stars,
-            ..self.selection.clone()
+/// The nights and bands of one target in the observations under `key`, and notes on those that
+/// were skipped. `choice` names the target, the control and the stars.
+pub(super) fn sessions(
+    args: &Args,
+    key: &str,
+    choice: Selection,
+) -> Eval<(Vec<Session>, Vec<String>)> {
+    let (observations, fields) = (args.object::<Observations>(key), fields(args, key)?);
+    let Selection { target, control, stars, .. } = choice;
+    let mut selection = Selection { target, control, stars, ..observations.selection.clone() };
+    // A simulation's other targets are not field stars.
+    if let (Origin::Replay { stars, .. }, None) = (&observations.origin, &selection.stars) {
+        let marked = fields[0].target.map(|target| &fields[0].sources[target].name);
+        let target = selection.target.as_ref().or(marked);
+        let wanted =
+            |star: &&String| Some(*star) != target && !selection.exclude_stars.contains(star);
+        selection.stars = Some(stars.iter().filter(wanted).cloned().collect());
+    }
+    photometry::sessions(&fields, &selection).map_err(|error| read_error(args, key, error))
+}
+
+/// The one night that the observations under `key` hold, and whether it has a target. Where
+/// nothing names one, the first source stands in.
+pub(super) fn one_night(args: &Args, key: &str) -> Eval<(Session, bool)> {
+    let (fields, target) = (fields(args, key)?, args.maybe_text("target"));
+    let unmarked = fields.first().filter(|field| target.is_none() && field.target.is_none());
+    let stand_in = unmarked.and_then(|field| field.sources.first());
+    let target = target.or(stand_in.map(|source| source.name.clone()));
+    let (sessions, _) = sessions(args, key, Selection { target, ..Selection::default() })?;
+    let [session] = <[_; 1]>::try_from(sessions).map_err(|sessions| {
+        let hint = match args.program.spelling {
+            Spelling::Flag => "choose one with `--where` or `--exclude-frames`",
+            _ => "choose one with `where` or `exclude_frames`, or set `nights` to together",
         };
-        // A simulation's other targets are not field stars.
-        if let (Origin::Replay { stars, .. }, None) = (&self.origin, &selection.stars) {
-            let target = selection
-                .target
-                .as_ref()
-                .or(fields[0].target.map(|target| &fields[0].sources[target].name));
-            let wanted =
-                |star: &&String| Some(*star) != target && !selection.exclude_stars.contains(star);
-            selection.stars = Some(stars.iter().filter(wanted).cloned().collect());
-        }
-        photometry::sessions(&fields, &selection).map_err(|error| read_error(args, key, error))
-    }
-
-    /// The one night that the observations under `key` hold, and whether its target is a real one.
-    /// Where nothing names a target, the first source stands in.
-    pub(super) fn one_night(args: &Args, key: &str) -> Eval<(Session, bool)> {
-        let observations = args.object::<Self>(key);
-        let (fields, target) = (observations.fields(args, key)?, args.maybe_text("target"));
-        let stand_in = fields
-            .first()
-            .filter(|field| target.is_none() && field.target.is_none())
-            .and_then(|field| field.sources.first());
-        let choice = Selection {
-            target: target.or(stand_in.map(|source| source.name.clone())),
-            ..Selection::default()
-        };
-        match <[_; 1]>::try_from(observations.sessions(args, key, choice)?.0) {
-            Ok([session]) => Ok((session, stand_in.is_none())),
-            Err(sessions) => Err(args.error(
-                key,
-                format!(
-                    "the observations hold {} nights, bands or fields, and one is needed",
-                    sessions.len()
-                ),
-                if args.scope.program.from_flags {
-                    "choose one with `--where` or `--exclude-frames`"
-                } else {
-                    "choose one with `where` or `exclude_frames`, or set `nights` to together"
-                },
-            )),
-        }
-    }
+        let count = sessions.len();
+        args.error(
+            key,
+            format!("the observations hold {count} nights, bands or fields, and one is needed"),
+            hint,
+        )
+    })?;
+    Ok((session, stand_in.is_none()))
 }

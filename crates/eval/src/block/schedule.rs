@@ -1,13 +1,12 @@
 use microvar_sim::Schedule;
-use microvar_stats::Groups;
 
-use super::{Observations, source};
+use super::observations::one_night;
+use super::source;
 use crate::args::Args;
-use crate::builtin::{Builtin, Category, Type, default, optional};
+use crate::builtin::{Builtin, Category, default, optional};
+use crate::limits;
 use crate::stop::Eval;
-use crate::table::cells;
-use crate::value::Value;
-use crate::{Table, limits};
+use crate::value::{Kind, Type, Value};
 
 const COUNT: Type = Type::Whole(1, limits::FRAMES as u64);
 
@@ -35,7 +34,7 @@ pub(super) const SCHEDULE: Builtin = Builtin::new(
         default("gap", Type::TIME_OR_ZERO, "0 s", "The extra time between groups."),
         optional(
             "from",
-            Type::Object("observations"),
+            Type::Object(Kind::Observations),
             "Or take the times and groups of one observed night.",
         ),
         source::TARGET,
@@ -47,11 +46,7 @@ fn schedule(args: &Args) -> Eval<Value> {
     args.alone("from", &["groups", "cadence", "gap"])?;
     args.alone("frames", &["target"])?;
     if args.one_of(["frames", "from"])? == "from" {
-        let (session, _) = Observations::one_night(args, "from")?;
-        return args.give(
-            "schedule",
-            Schedule { times: session.times, groups: Groups::of_sizes(session.group_sizes) },
-        );
+        return args.give(microvar_study::schedule(&one_night(args, "from")?.0));
     }
     let (groups, frames) = (args.maybe_count("groups"), args.count("frames"));
     if groups.unwrap_or(1) * frames > limits::FRAMES {
@@ -67,20 +62,10 @@ fn schedule(args: &Args) -> Eval<Value> {
             "add `groups:`, and give `frames` for each",
         ));
     }
-    let mut schedule =
-        Schedule::regular(groups.unwrap_or(1), frames, args.number("cadence"), args.number("gap"));
-    if groups.is_none() {
-        schedule.groups = Groups::runs(frames, 5);
-    }
-    args.give("schedule", schedule)
-}
-
-pub(super) fn table(schedule: &Schedule) -> Table {
-    let mut table = Table::new("*frame group time");
-    for (frames, group) in schedule.groups.ranges().iter().zip(1_usize..) {
-        frames
-            .clone()
-            .for_each(|frame| table.push(cells![frame + 1, group, schedule.times[frame]]));
-    }
-    table
+    args.give(match groups {
+        Some(groups) => {
+            Schedule::regular(groups, frames, args.number("cadence"), args.number("gap"))
+        }
+        None => Schedule::unbroken(frames, args.number("cadence")),
+    })
 }

@@ -1,14 +1,17 @@
 use microvar_sim::model::Fault;
-use microvar_sim::{Experiment, Light, Scene, Schedule, SimulatedSource};
-use microvar_stats::{Alpha, Groups, measure};
+use microvar_sim::{Baseline, Experiment, Scene, Schedule, SimulatedSource};
+use microvar_stats::{Alpha, measure};
+use microvar_study::{NamedTest, StarField};
 
-use super::source::{self, Target};
-use super::{Field, Observations, Point};
+use super::observations::one_night;
+use super::source;
 use crate::args::Args;
-use crate::builtin::{Builtin, Category, NamedTest, Type, default, optional, required};
+use crate::builtin::{Builtin, Category, default, optional, required};
+use crate::function::tests::named_test;
+use crate::job::Combination;
 use crate::limits;
 use crate::stop::{Eval, suggest};
-use crate::value::Value;
+use crate::value::{Kind, Target, Type, Value};
 
 pub(super) const SEED: Type = Type::Whole(0, (1 << 53) - 1);
 
@@ -17,16 +20,16 @@ pub(super) const SIMULATION: Builtin = Builtin::new(
     "simulation",
     "How often each test rejects constancy. A line `sweep name in [...]` repeats it for each value of a `param`.",
     &[
-        optional("field", Type::Object("field"), "The field stars."),
-        optional("schedule", Type::Object("schedule"), "The frames."),
+        optional("field", Type::Object(Kind::Field), "The field stars."),
+        optional("schedule", Type::Object(Kind::Schedule), "The frames."),
         optional(
             "data",
-            Type::Object("observations"),
+            Type::Object(Kind::Observations),
             "Or the real curves of one night, for sources that are injected `into` its stars.",
         ),
         source::TARGET,
         required("targets", Type::NAMES, "The sources to test. A field star may be one."),
-        required("tests", Type::List(&Type::Object("test")), "The tests."),
+        required("tests", Type::List(&Type::Object(Kind::Test)), "The tests."),
         optional(
             "stars",
             Type::STAR_COUNTS,
@@ -37,7 +40,7 @@ pub(super) const SIMULATION: Builtin = Builtin::new(
         default("seed", SEED, "0", "The seed."),
         optional(
             "faults",
-            Type::List(&Type::Object("fault")),
+            Type::List(&Type::Object(Kind::Fault)),
             "What goes wrong, for every source.",
         ),
     ],
@@ -60,13 +63,11 @@ pub(super) fn star_counts(args: &Args, available: usize) -> Eval<Option<Vec<usiz
 }
 
 /// The tests under `tests` with their names, once the stars that they name are seen to exist.
-pub(super) fn named_tests(args: &Args, stars: &[&str]) -> Eval<Vec<(String, NamedTest)>> {
+pub(super) fn named_tests(args: &Args, stars: &[&str]) -> Eval<Vec<NamedTest>> {
     args.distinct("tests")?;
-    let named = |test: &Value| Some((test.name()?.to_owned(), (*test.get::<NamedTest>()?).clone()));
-    let tests: Vec<_> = args.list("tests").iter().filter_map(named).collect();
-    for (name, named) in &tests {
-        if let Some(star) = named.test.named_stars().into_iter().find(|star| !stars.contains(star))
-        {
+    let tests: Vec<_> = args.list("tests").iter().filter_map(named_test).collect();
+    for NamedTest { name, test, .. } in &tests {
+        if let Some(star) = test.named_stars().into_iter().find(|star| !stars.contains(star)) {
             let hint = suggest(star, "stars", stars.iter().copied());
             return Err(args.error(
                 "tests",
@@ -82,25 +83,16 @@ fn stars_and_schedule(args: &Args) -> Eval<(Vec<SimulatedSource>, Schedule)> {
     args.alone("field", &["target"])?;
     args.alone("data", &["schedule"])?;
     if args.one_of(["field", "data"])? == "data" {
-        let (session, marked) = Observations::one_night(args, "data")?;
+        let (session, has_target) = one_night(args, "data")?;
+        let schedule = microvar_study::schedule(&session);
         let stars =
-            (!marked).then_some(session.target).into_iter().chain(session.stars).map(|star| {
-                SimulatedSource {
-                    name: star.name,
-                    mag: measure::mean(&star.mags),
-                    colour: 0.0,
-                    light: Light::Observed {
-                        mags: star.mags,
-                        errors: star.errors,
-                        pivot: star.pivot,
-                    },
-                    signals: Vec::new(),
-                }
+            (!has_target).then_some(session.target).into_iter().chain(session.stars).map(|star| {
+                let mag = measure::mean(&star.mags);
+                let curve =
+                    Baseline::Observed { mags: star.mags, errors: star.errors, pivot: star.pivot };
+                SimulatedSource::constant(&star.name, mag, curve)
             });
-        return Ok((
-            stars.collect(),
-            Schedule { times: session.times, groups: Groups::of_sizes(session.group_sizes) },
-        ));
+        return Ok((stars.collect(), schedule));
     }
     let missing = || {
         args.error(
@@ -109,15 +101,8 @@ fn stars_and_schedule(args: &Args) -> Eval<(Vec<SimulatedSource>, Schedule)> {
             "declare `schedule night { groups: 7, frames: 5 }`, and name it here",
         )
     };
-    let (field, schedule) = (
-        args.object::<Field>("field"),
-        args.maybe_object::<Schedule>("schedule").ok_or_else(missing)?,
-    );
-    let mut stars = field.stars.clone();
-    if field.times != schedule.times {
-        stars.iter_mut().for_each(|star| star.light = Light::Steady(star.noise()));
-    }
-    Ok((stars, (*schedule).clone()))
+    let schedule = args.maybe_object::<Schedule>("schedule").ok_or_else(missing)?;
+    Ok((args.object::<StarField>("field").stars_on(&schedule), (*schedule).clone()))
 }
 
 /// Adds the targets to the field's stars, and gives their places and those of the stars that remain.
@@ -224,12 +209,10 @@ fn simulation(args: &Args) -> Eval<Value> {
     }
 
     let scene = Scene { schedule, sources, faults, seed: args.number("seed") as u64 };
-    let (names, tests): (Vec<_>, _) =
-        named.into_iter().map(|(name, named)| (name, named.test)).unzip();
+    let tests = named.iter().map(|named| named.test.clone()).collect();
     let experiment = Experiment { scene, targets, stars, tests, counts, alphas };
-    let point = Point::new(experiment, names, args.number("runs") as u64);
-    point.map_or_else(
-        |reasons| Err(args.error("tests", "none of these tests can run here", reasons)),
-        |point| args.give("combination", point),
+    let combination = Combination::new(experiment, named, args.number("runs") as u64);
+    args.give(
+        combination.map_err(|why| args.error("tests", "none of these tests can run here", why))?,
     )
 }

@@ -1,16 +1,16 @@
 use microvar_sim::model::Signal;
-use microvar_sim::{Light, SimulatedSource};
+use microvar_sim::{Baseline, SimulatedSource};
 use microvar_stats::{Noise, measure};
 
-use super::Observations;
+use super::observations::one_night;
 use crate::args::Args;
-use crate::builtin::{Builtin, Category, Key, Type, default, optional, required};
+use crate::builtin::{Builtin, Category, Key, default, optional, required};
 use crate::stop::Eval;
-use crate::value::Value;
+use crate::value::{Kind, Target, Type, Value};
 
 const NOISE: &str = "Its error in one frame: a number, or a model such as `ccd`.";
 const VARIES: Key =
-    optional("varies", Type::Object("signal"), "How it varies. Signals add with `+`.");
+    optional("varies", Type::Object(Kind::Signal), "How it varies. Signals add with `+`.");
 const COLOUR: Key = default("colour", Type::MAG, "0", "Its colour index, for the `airmass` fault.");
 pub(super) const TARGET: Key = optional(
     "target",
@@ -28,7 +28,7 @@ pub(super) const STAR: Builtin = Builtin::new(
         VARIES,
         COLOUR,
     ],
-    |args| args.give("star", vec![declared(args, args.number("mag"))?]),
+    |args| args.give(declared(args, args.number("mag"))?),
 );
 
 pub(super) const SOURCE: Builtin = Builtin::new(
@@ -42,7 +42,7 @@ pub(super) const SOURCE: Builtin = Builtin::new(
         COLOUR,
         optional(
             "from",
-            Type::Object("observations"),
+            Type::Object(Kind::Observations),
             "Take `mag` and `noise`, where they are left out, from the target of these.",
         ),
         TARGET,
@@ -54,13 +54,6 @@ pub(super) const SOURCE: Builtin = Builtin::new(
     ],
     source,
 );
-
-/// A target as it is declared.
-#[derive(Debug)]
-pub(super) enum Target {
-    Own(SimulatedSource),
-    Injected { star: String, signals: Vec<Signal> },
-}
 
 fn signals(args: &Args) -> Vec<Signal> {
     args.maybe_object::<Vec<Signal>>("varies").map_or_else(Vec::new, |signals| (*signals).clone())
@@ -89,7 +82,7 @@ fn with_noise(args: &Args, mag: f64, error: f64) -> SimulatedSource {
         name: args.name.clone(),
         mag,
         colour: args.number("colour"),
-        light: Light::Steady(error),
+        baseline: Baseline::Steady(error),
         signals: signals(args),
     }
 }
@@ -103,8 +96,8 @@ fn source(args: &Args) -> Eval<Value> {
     let target = if let Some(star) = args.maybe_text("into") {
         Target::Injected { star, signals: signals(args) }
     } else if args.get("from").is_some() {
-        let (session, marked) = Observations::one_night(args, "from")?;
-        if !marked {
+        let (session, has_target) = one_night(args, "from")?;
+        if !has_target {
             return Err(args.error(
                 "from",
                 "the observations do not say which source is the target",
@@ -112,7 +105,7 @@ fn source(args: &Args) -> Eval<Value> {
             ));
         }
         let mag = args.maybe_number("mag").unwrap_or_else(|| measure::mean(&session.target.mags));
-        let curves = crate::analysis::curves(&session);
+        let curves = microvar_study::curves(&session);
         let quoted =
             curves.design().sources[0].errors.as_ref().map(|errors| errors.mean_square().sqrt());
         let measured = microvar_stats::field::white_noise(&curves).map(|noise| noise[0]).or(quoted);
@@ -131,5 +124,5 @@ fn source(args: &Args) -> Eval<Value> {
         };
         Target::Own(declared(args, args.maybe_number("mag").ok_or_else(missing)?)?)
     };
-    args.give("source", target)
+    args.give(target)
 }

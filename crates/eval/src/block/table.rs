@@ -1,17 +1,18 @@
 use std::sync::Arc;
 
+use microvar_lang::Diagnostic;
 use microvar_lang::ast::Name;
-use microvar_lang::{Diagnostic, Span};
+use microvar_study::number::Format;
+use microvar_study::words::{distinct, listed};
 
 use super::layouts;
 use crate::args::Args;
-use crate::builtin::{Builtin, Category, Key, Type, default, optional, required};
-use crate::present::{Float, Format, TextTable};
+use crate::builtin::{Builtin, Category, Key, default, optional, required};
+use crate::present::{Float, TextTable, show};
 use crate::select::{differing_keys, find_column};
 use crate::stop::Eval;
-use crate::table::distinct;
-use crate::value::Value;
-use crate::{Cell, Row, Table};
+use crate::table::{Cell, Row, Table};
+use crate::value::{Column, Type, Value};
 
 pub(super) const CAPTION: Key = default(
     "caption",
@@ -49,6 +50,10 @@ pub(super) const TABLE: Builtin = Builtin::new(
 )
 .holding(&["column"]);
 
+const FORMATS: [Format; 5] =
+    [Format::Significant, Format::Fixed, Format::Percent, Format::Scientific, Format::Mmag];
+const FORMAT_NAMES: &[&str] = &["significant", "fixed", "percent", "scientific", "mmag"];
+
 pub(super) const COLUMN: Builtin = Builtin::new(
     Category::InnerBlock,
     "column",
@@ -62,7 +67,7 @@ pub(super) const COLUMN: Builtin = Builtin::new(
             "Headings above the title, outermost first. Neighbours share equal ones.",
         ),
         optional("from", Type::ROWS, "Its own rows, in a table with `join`."),
-        optional("format", Type::Choice(Format::NAMES), "How numbers are written."),
+        optional("format", Type::Choice(FORMAT_NAMES), "How numbers are written."),
         optional(
             "digits",
             Type::Whole(0, 15),
@@ -72,58 +77,32 @@ pub(super) const COLUMN: Builtin = Builtin::new(
     |args| {
         let value = column_name(args, "value");
         let (format, digits) = (
-            args.maybe_text("format").and_then(|name| Format::named(&name)),
+            args.maybe_text("format").and_then(|name| {
+                Some(FORMATS[FORMAT_NAMES.iter().position(|known| *known == name)?])
+            }),
             args.maybe_count("digits"),
         );
         let title = args.maybe_text("title").unwrap_or_else(|| value.text.clone());
         let format = format.or(digits.map(|_| Format::Significant));
-        args.give(
-            "column",
-            Column {
-                title,
-                over: args.texts("over"),
-                from: args.maybe_object("from"),
-                format,
-                digits,
-                value,
-            },
-        )
+        args.give(Column {
+            title,
+            over: args.texts("over"),
+            from: args.maybe_object("from"),
+            format,
+            digits,
+            value,
+        })
     },
 );
 
-#[derive(Clone)]
-pub(super) struct Column {
-    pub(super) value: Name,
-    pub(super) title: String,
-    pub(super) over: Vec<String>,
-    pub(super) from: Option<Arc<Table>>,
-    pub(super) format: Option<Format>,
-    pub(super) digits: Option<usize>,
-}
-
-impl Column {
-    pub(super) fn plain(value: &str, title: &str, span: Span) -> Self {
-        Self {
-            value: Name { text: value.into(), span },
-            title: title.into(),
-            over: Vec::new(),
-            from: None,
-            format: None,
-            digits: None,
-        }
-    }
-
-    fn cell<'a>(&self, row: Option<Row<'a>>) -> (&'a Cell, String) {
-        let Some(row) = row else { return (&Cell::Null, crate::present::show(&Cell::Null)) };
-        let cell = row.get(&self.value.text);
-        (
-            cell,
-            self.format.zip(row.value(&self.value.text)).map_or_else(
-                || row.show(&self.value.text),
-                |(format, value)| format.show(value, self.digits),
-            ),
-        )
-    }
+/// A column's cell in one row, if it has such a row, and its text.
+fn cell(column: &Column, row: Option<Row>) -> (Cell, String) {
+    let (Some(row), name) = (row, &column.value.text) else {
+        return (Cell::Null, show(&Cell::Null));
+    };
+    let formatted =
+        column.format.zip(row.value(name)).map(|(format, value)| format.show(value, column.digits));
+    (row[name].clone(), formatted.unwrap_or_else(|| row.show(name)))
 }
 
 /// The name of a result's column, which is written as a string under `key`.
@@ -132,7 +111,7 @@ pub(super) fn column_name(args: &Args, key: &str) -> Name {
 }
 
 pub(super) fn float(args: &Args, kind: &str) -> Float {
-    let program = args.scope.program;
+    let program = args.program;
     let file = program.relative(&program.sources.files()[args.span.file].path);
     Float {
         name: args.name.clone(),
@@ -147,9 +126,9 @@ fn table(args: &Args) -> Eval<Value> {
     args.alone("layout", &["columns", "join"])?;
     let from = args.maybe_object::<Table>("from");
     let span = args.written("columns").unwrap_or(args.span);
-    let listed = args.texts("columns").into_iter().map(|name| Column::plain(&name, &name, span));
+    let plain = args.texts("columns").into_iter().map(|name| Column::plain(&name, &name, span));
     let mut columns: Vec<_> =
-        listed.chain(args.inner::<Column>().map(|(column, _)| (*column).clone())).collect();
+        plain.chain(args.inner::<Column>().map(|(column, _)| (*column).clone())).collect();
     let (mut join, mut note) = (args.texts("join"), String::new());
     if let Some(layout) = args.maybe_text("layout") {
         let (key, ready);
@@ -176,11 +155,11 @@ fn table(args: &Args) -> Eval<Value> {
     {
         table.float.caption = format!(
             "Variability tests of {}.",
-            crate::stop::listed(distinct(from.iter().map(|row| row.text("target"))))
+            listed(distinct(from.iter().map(|row| row["target"].to_string())))
         );
     }
     table.note = args.maybe_text("note").unwrap_or(note);
-    args.give("table", table)
+    args.give(table)
 }
 
 /// Without `join`, a line is a row of `from`. With it, a line is a value of the joining columns.
@@ -211,10 +190,10 @@ fn joined(
             .try_for_each(|name| find_column(rows, "from", &name).map(drop))?;
         sources.push(rows);
     }
-    let line = |row: Row| join.iter().map(|key| row.get(key).to_string()).collect::<Vec<_>>();
+    let line = |row: Row| join.iter().map(|key| row[key].to_string()).collect::<Vec<_>>();
     let all: Vec<_> = sources.iter().flat_map(|rows| rows.iter()).collect();
     let mut lines = distinct(all.iter().copied().map(line));
-    // Where only some columns have a line, rising numbers would otherwise fall out of order.
+    // Numbered lines are sorted, since a line that only a later column has would come last.
     let numbers = |line: &Vec<String>| {
         line.iter().map(|key| key.parse::<f64>().ok()).collect::<Option<Vec<_>>>()
     };
@@ -226,7 +205,7 @@ fn joined(
     let mut table = TextTable::default();
     for (column, rows) in columns.iter().zip(&sources) {
         if join.is_empty() {
-            table.push_column(&column.title, rows.iter().map(|row| column.cell(Some(row))));
+            table.push_column(&column.title, rows.iter().map(|row| cell(column, Some(row))));
             continue;
         }
         let mut found = std::collections::HashMap::new();
@@ -250,7 +229,7 @@ fn joined(
         }
         table.push_column(
             &column.title,
-            lines.iter().map(|line| column.cell(found.get(line).copied())),
+            lines.iter().map(|line| cell(column, found.get(line).copied())),
         );
     }
     table.set_headings(&columns.iter().map(|column| column.over.clone()).collect::<Vec<_>>());

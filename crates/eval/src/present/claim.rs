@@ -1,8 +1,7 @@
 use microvar_lang::Span;
 
-use super::show;
-use crate::table::cells;
-use crate::{Cell, Table};
+use super::text_table::show;
+use crate::table::{Cell, Columns, Table};
 
 /// An `expect` line, and how it came out.
 #[derive(Clone, Debug)]
@@ -52,17 +51,13 @@ impl Claim {
 
     /// The claims as the result `claims`.
     pub fn table(claims: &[Self]) -> Table {
-        let mut table = Table::new("*claim measured expected holds met labelled");
-        for claim in claims {
-            table.push(cells![
-                claim.label.as_str(),
-                claim.left.clone(),
-                claim.expected(),
-                claim.holds,
-                claim.is_met(),
-                claim.labelled
-            ]);
-        }
-        table
+        Columns::of(claims)
+            .key("claim", |claim| claim.label.as_str())
+            .add("measured", |claim| claim.left.clone())
+            .add("expected", Self::expected)
+            .add("holds", |claim| claim.holds)
+            .add("met", Self::is_met)
+            .add("labelled", |claim| claim.labelled)
+            .table()
     }
 }

@@ -1,6 +1,6 @@
 use serde::Serialize;
 
-use super::Float;
+use super::float::Float;
 
 /// One or more plots under one caption.
 #[derive(Clone, Debug, Default)]

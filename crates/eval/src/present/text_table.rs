@@ -1,7 +1,8 @@
+use microvar_study::number::{Format, grouped, probability, shown_probability};
 use serde::Serialize;
 
-use super::{Float, Format, probability, show};
-use crate::{Cell, Row, Table};
+use super::float::Float;
+use crate::table::{Cell, Row, Table};
 
 /// A table whose cells are ready to print.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -34,6 +35,17 @@ pub struct Heading {
     pub span: usize,
 }
 
+/// A cell for people to read.
+pub fn show(cell: &Cell) -> String {
+    match cell {
+        Cell::Null => "–".into(),
+        Cell::Bool(flag) => if *flag { "yes" } else { "no" }.into(),
+        Cell::Integer(count) => grouped(*count),
+        Cell::Number(value) => Format::Significant.show(*value, None),
+        Cell::Text(text) => text.to_string(),
+    }
+}
+
 fn is_probability(column: &str) -> bool {
     matches!(column, "p" | "q") || column.ends_with("_p") && column != "log10_p"
 }
@@ -42,28 +54,25 @@ impl Row<'_> {
     /// A number to compute with or to format. A p value that has underflowed is the least double,
     /// so that it never goes into a paper as 0.
     pub(crate) fn value(self, column: &str) -> Option<f64> {
-        self.number(column).map(|value| {
+        self[column].number().map(|value| {
             if value == 0.0 && is_probability(column) { f64::MIN_POSITIVE } else { value }
         })
     }
 
     /// A cell for people to read, in the format that suits its column.
     pub fn show(self, column: &str) -> String {
-        let cell = self.get(column);
+        let Some(cell) = self.find(column) else { return show(&Cell::Null) };
+        let beside = |column| self.find(column).and_then(Cell::number);
         let (Cell::Number(value), is_key) = (cell, self.is_key(column)) else { return show(cell) };
-        match (column, self.number("log10_p")) {
+        match (column, beside("log10_p")) {
             _ if value.is_nan() => show(cell),
             ("p", Some(log10_p)) => probability(log10_p),
             _ if is_probability(column) || column == "p_printed" && *value > 0.0 => {
-                if *value > 0.0 {
-                    probability(libm::log10(*value))
-                } else {
-                    super::number::BEYOND_DOUBLES.into()
-                }
+                shown_probability(*value)
             }
             ("rate" | "low" | "high", _) => Format::Fixed.show(
                 *value,
-                Some(self.number("runs").map_or(4, |runs| if runs > 1e5 { 5 } else { 4 })),
+                Some(beside("runs").map_or(4, |runs| if runs > 1e5 { 5 } else { 4 })),
             ),
             ("mag", _) => Format::Fixed.show(*value, Some(3)),
             _ if (is_key || column == "alpha") && cell.to_string().len() <= 10 => {
@@ -76,9 +85,12 @@ impl Row<'_> {
 
 impl TextTable {
     /// These columns of a result, as they are. With `None`, all that have a value somewhere.
+    ///
+    /// # Panics
+    /// If the result lacks one of the columns.
     pub fn of(table: &Table, columns: Option<&[&str]>) -> Self {
         let filled = |column: &&str| {
-            table.rows.is_empty() || table.iter().any(|row| *row.get(column) != Cell::Null)
+            table.rows.is_empty() || table.iter().any(|row| row[column] != Cell::Null)
         };
         let columns = columns.map_or_else(
             || table.columns.iter().map(String::as_str).filter(filled).collect(),
@@ -86,17 +98,16 @@ impl TextTable {
         );
         let mut text = Self::default();
         for column in columns {
-            text.push_column(column, table.iter().map(|row| (row.get(column), row.show(column))));
+            text.push_column(
+                column,
+                table.iter().map(|row| (row[column].clone(), row.show(column))),
+            );
         }
         text
     }
 
     /// Adds a column, from each cell and its text.
-    pub(crate) fn push_column<'a>(
-        &mut self,
-        title: &str,
-        cells: impl Iterator<Item = (&'a Cell, String)>,
-    ) {
+    pub(crate) fn push_column(&mut self, title: &str, cells: impl Iterator<Item = (Cell, String)>) {
         let mut numeric = true;
         for (index, (cell, text)) in cells.enumerate() {
             numeric &= !matches!(cell, Cell::Text(_) | Cell::Bool(_));

@@ -5,15 +5,16 @@ use microvar_lang::{Diagnostic, Span};
 
 use super::Scope;
 use crate::args::{Args, Entry};
-use crate::builtin::{self, Builtin, Key, Presence, Type};
+use crate::builtin::{Builtin, Key, Presence};
+use crate::catalogue;
 use crate::stop::{Eval, Stop, did_you_mean, suggest};
-use crate::value::Value;
+use crate::value::{Kind, Type, Value};
 
 impl Scope<'_> {
     pub(super) fn call(&mut self, name: &Name, arguments: &[Argument]) -> Eval<Value> {
-        let Some(builtin) = builtin::function(&name.text) else {
+        let Some(builtin) = catalogue::function(&name.text) else {
             let functions =
-                builtin::all().filter(|builtin| !builtin.is_block()).map(|builtin| builtin.name);
+                catalogue::all().filter(|builtin| !builtin.is_block()).map(|builtin| builtin.name);
             let hint = match did_you_mean(&name.text, functions) {
                 _ if self.declarations.contains_key(name.text.as_str()) => {
                     "a declared name takes no arguments".into()
@@ -37,18 +38,12 @@ impl Scope<'_> {
             none if none.is_empty() => name.text.clone(),
             shown => format!("{}({})", name.text, shown.join(", ")),
         };
-        (builtin.make)(&Args {
-            scope: self,
-            name: label,
-            span: name.span,
-            entries,
-            inner: Vec::new(),
-        })
+        self.make(builtin, (label, name.span), entries, Vec::new())
     }
 
     /// A block whose kind is known to exist, with the blocks inside it.
     pub(crate) fn block(&mut self, block: &Block) -> Eval<Value> {
-        let builtin = builtin::block(&block.kind.text).ok_or(Stop::Unknown)?;
+        let builtin = catalogue::block(&block.kind.text).ok_or(Stop::Unknown)?;
         let name = block.name.as_ref().unwrap_or(&block.kind);
         let entries = self.entries(builtin, &block.pairs, name.span);
         let mut inner = Vec::new();
@@ -66,15 +61,20 @@ impl Scope<'_> {
         }
         let (entries, inner) =
             (entries?, inner.into_iter().collect::<Option<_>>().ok_or(Stop::Unknown)?);
-        let value = (builtin.make)(&Args {
-            scope: self,
-            name: name.text.clone(),
-            span: name.span,
-            entries,
-            inner,
-        })?;
-        self.spend(crate::block::weight(&value), name.span)?;
+        let value = self.make(builtin, (name.text.clone(), name.span), entries, inner)?;
+        self.spend(if let Value::Object(_, made) = &value { made.steps() } else { 0 }, name.span)?;
         Ok(value)
+    }
+
+    fn make(
+        &self,
+        builtin: &Builtin,
+        (name, span): (String, Span),
+        entries: Vec<Entry>,
+        inner: Vec<(Value, Span)>,
+    ) -> Eval<Value> {
+        let (program, data, results) = (self.program, self.data, self.results.as_ref());
+        (builtin.make)(&Args { program, data, results, name, span, entries, inner })
     }
 
     /// Checks every pair, reports each error, and adds the defaults.
@@ -98,7 +98,7 @@ impl Scope<'_> {
                     None => {
                         let hint =
                             suggest(&key.text, "keys", builtin.keys.iter().map(|key| key.name));
-                        // A misspelt key is not also a missing one.
+                        // The key that the hint suggests is not reported as missing too.
                         seen.extend(
                             builtin
                                 .keys
@@ -156,7 +156,7 @@ impl Scope<'_> {
             {
                 Value::Text(word.as_str().into())
             }
-            (_, Type::Object("rows")) => {
+            (_, Type::Object(Kind::Rows)) => {
                 let value = self.evaluate(expression)?;
                 self.rows(value, expression.span)?
             }

@@ -66,8 +66,9 @@ impl Scope<'_> {
                 return error(message, "a claim compares two numbers, or two strings with `==`");
             }
         };
-        let cell =
-            |place: usize| values.get(place).and_then(Value::cell).unwrap_or(crate::Cell::Null);
+        let cell = |place: usize| {
+            values.get(place).and_then(Value::cell).unwrap_or(crate::table::Cell::Null)
+        };
         Ok(Claim {
             label: expect
                 .label

@@ -1,13 +1,15 @@
 use microvar_lang::ast::{Argument, Expr, ExprKind, Name};
 use microvar_lang::{Diagnostic, Span};
 use microvar_sim::model::Signal;
+use microvar_study::Verdict;
+use microvar_study::words::listed;
 
 use super::Scope;
-use crate::quantity::{Dimension, Quantity};
 use crate::select::{self, Selector};
 use crate::stop::{Eval, Stop, suggest};
-use crate::value::Value;
-use crate::{Table, builtin, limits};
+use crate::table::Table;
+use crate::value::{Dimension, Quantity, Value};
+use crate::{block, catalogue, limits, tabulate};
 
 impl Scope<'_> {
     pub(super) fn expression(&mut self, expression: &Expr) -> Eval<Value> {
@@ -70,11 +72,10 @@ impl Scope<'_> {
     /// Replaces a declaration that has a table by that table.
     pub(super) fn rows(&self, value: Value, span: Span) -> Eval<Value> {
         match &value {
-            Value::Object(object) if crate::job::KINDS.contains(&object.kind) => {
-                self.result(&object.name, span)
+            Value::Object(name, object) if object.work().is_some() => self.result(name, span),
+            Value::Object(name, object) => {
+                Ok(object.table().map_or(value.clone(), |table| Value::object(name, table)))
             }
-            Value::Object(object) => Ok(crate::block::table_of(&value)
-                .map_or(value.clone(), |table| Value::object("rows", &object.name, table))),
             _ => Ok(value),
         }
     }
@@ -95,7 +96,7 @@ impl Scope<'_> {
         if arguments.is_none() && parts.contains(&name.text.as_str()) {
             return self.result(&format!("{result}.{}", name.text), name.span);
         } else if name.text != "rows" && table.column(&name.text).is_none() {
-            let hint = if crate::analysis::DETAILS.contains(&name.text.as_str())
+            let hint = if tabulate::analysis::details(&[]).iter().any(|table| table.0 == name.text)
                 && parts.contains(&"summary")
             {
                 format!("add `details: true` to `{result}`")
@@ -117,14 +118,20 @@ impl Scope<'_> {
         }
         let arguments = arguments.unwrap_or_default();
         let values = self.evaluate_all(arguments.iter().map(|argument| &argument.value))?;
-        let selectors = arguments
-            .iter()
-            .zip(&values)
-            .map(|(argument, value)| Selector::new(&table, result, argument, value));
+        let verdicts =
+            [Verdict::Variable, Verdict::PossiblyVariable, Verdict::NotVariable].map(Verdict::name);
+        let selectors = arguments.iter().zip(&values).map(|(argument, value)| {
+            let known = match argument.name.as_ref().map(|name| name.text.as_str()) {
+                Some("verdict") => Some(&verdicts[..]),
+                Some("status") => Some(&block::STATUSES[..]),
+                _ => None,
+            };
+            Selector::new(&table, result, argument, value, known)
+        });
         let selectors: Vec<_> = selectors.collect::<Eval<_>>()?;
         self.spend(table.rows.len() / 16, name.span)?;
         if name.text == "rows" {
-            Ok(Value::object("rows", result, select::rows(&table, &selectors)))
+            Ok(Value::object(result, select::rows(&table, &selectors)))
         } else {
             select::cell(&table, &selectors, name)
         }
@@ -144,9 +151,7 @@ fn literal(number: &str, unit: Option<&Name>, span: Span) -> Eval<Value> {
         (Some(quantity), _) if quantity.value.is_finite() => Ok(Value::Number(quantity)),
         (None, Some(unit)) => {
             let error = Diagnostic::new(unit.span, format!("unknown unit `{}`", unit.text));
-            Err(error
-                .hint(format!("the units are {}", crate::stop::listed(builtin::units())))
-                .into())
+            Err(error.hint(format!("the units are {}", listed(catalogue::units()))).into())
         }
         _ => Err(Diagnostic::new(span, "this number is too large")
             .hint("the largest is about 1e308")
@@ -187,7 +192,7 @@ fn binary(left: &Value, operator: char, right: &Value, span: Span) -> Eval<Value
     let signal = |terms: Vec<Signal>| {
         within(terms.len(), limits::TERMS, "signals in a sum", span)?;
         let label: String = format!("({left} {operator} {right})").chars().take(1000).collect();
-        Ok(Value::object("signal", &label, terms))
+        Ok(Value::object(&label, terms))
     };
     match (left, operator, right, signals) {
         (&Value::Number(a), _, &Value::Number(b), _) => {

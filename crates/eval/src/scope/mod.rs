@@ -3,6 +3,7 @@
 mod call;
 mod claim;
 mod expression;
+mod present;
 mod sweep;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -10,11 +11,13 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use microvar_lang::ast::{Binding, Block, Expr, Name, Statement};
 use microvar_lang::{Diagnostic, Span};
 
-use crate::block::DataFiles;
-use crate::builtin::{self, Category, Type};
+use crate::builtin::Category;
+use crate::data_files::DataFiles;
+use crate::program::{Inputs, Program};
 use crate::stop::{Eval, Stop, did_you_mean, suggest};
-use crate::value::{Object, Value};
-use crate::{Inputs, Program, Results, limits};
+use crate::tabulate::Results;
+use crate::value::{Kind, Object, Type, Value};
+use crate::{catalogue, limits};
 
 /// Blocks that show results. They have names of their own, so a table may be named for its result.
 pub(crate) const PRESENTING: [&str; 3] = ["table", "figure", "numbers"];
@@ -80,15 +83,15 @@ impl<'a> Scope<'a> {
 
     fn declare_block(&mut self, block: &'a Block) {
         let kind = &block.kind;
-        let top = builtin::all()
+        let top = catalogue::all()
             .filter(|builtin| builtin.category == Category::Block)
             .map(|builtin| builtin.name);
         if !top.clone().any(|name| name == kind.text) {
-            let hint = match builtin::all().find(|outer| outer.holds.contains(&kind.text.as_str()))
-            {
-                Some(outer) => format!("`{}` belongs inside `{}`", kind.text, outer.name),
-                None => suggest(&kind.text, "kinds", top),
-            };
+            let hint =
+                match catalogue::all().find(|outer| outer.holds.contains(&kind.text.as_str())) {
+                    Some(outer) => format!("`{}` belongs inside `{}`", kind.text, outer.name),
+                    None => suggest(&kind.text, "kinds", top),
+                };
             self.errors.push(
                 Diagnostic::new(kind.span, format!("a file cannot declare a `{}`", kind.text))
                     .hint(hint),
@@ -187,7 +190,7 @@ impl<'a> Scope<'a> {
             return known.clone().ok_or(Stop::Unknown);
         }
         // In `let mean = mean`, the second is the built-in.
-        let shadowing = self.waiting.last() == Some(&name) && builtin::function(name).is_some();
+        let shadowing = self.waiting.last() == Some(&name) && catalogue::function(name).is_some();
         let Some((&name, &(declaration, _))) =
             self.declarations.get_key_value(name).filter(|_| !shadowing)
         else {
@@ -217,13 +220,13 @@ impl<'a> Scope<'a> {
             Ok(Value::Bool(flag))
         } else if self.stars.contains(name) {
             Ok(Value::Text(name.into()))
-        } else if builtin::function(name).is_some() {
+        } else if catalogue::function(name).is_some() {
             self.call(&Name { text: name.into(), span }, &[])
         } else if name == "claims" {
             self.result(name, span)
         } else {
             let functions =
-                builtin::all().filter(|builtin| !builtin.is_block()).map(|builtin| builtin.name);
+                catalogue::all().filter(|builtin| !builtin.is_block()).map(|builtin| builtin.name);
             let names = self
                 .declarations
                 .keys()
@@ -231,7 +234,7 @@ impl<'a> Scope<'a> {
                 .copied()
                 .chain(functions.map(|name| -> &str { name }));
             let hint = match did_you_mean(name, names.chain(["true", "false"])) {
-                _ if builtin::units().any(|unit| unit == name) => {
+                _ if catalogue::units().any(|unit| unit == name) => {
                     format!("a unit follows a number, as in `1 {name}`")
                 }
                 Some(hint) => hint,
@@ -254,7 +257,7 @@ impl<'a> Scope<'a> {
         };
         results
             .get(name)
-            .map(|table| Value::shared("rows", name, table.clone()))
+            .map(|table| Value::Object(name.into(), Object::Rows(table.clone())))
             .ok_or(Stop::Unknown)
     }
 
@@ -269,12 +272,11 @@ impl<'a> Scope<'a> {
         let mut value = self.evaluate(expression)?;
         let wanted = match binding.kind.text.as_str() {
             "noise" => Type::NOISE,
-            "test" => Type::Object("test"),
-            // A named model shows under its name where a sweep puts it in a result.
+            "test" => Type::Object(Kind::Test),
+            // A test, signal or fault takes the name of its `let`, which results then show.
             "let"
-                if let Value::Object(Object {
-                    kind: kind @ ("test" | "signal" | "fault"), ..
-                }) = value =>
+                if let Value::Object(_, object) = &value
+                    && let kind @ (Kind::Test | Kind::Signal | Kind::Fault) = object.kind() =>
             {
                 Type::Object(kind)
             }
@@ -282,10 +284,9 @@ impl<'a> Scope<'a> {
         };
         value = wanted.accept(&binding.kind.text, &value, expression.span)?;
         match &mut value {
-            Value::Object(object) => object.name = name.as_str().into(),
+            Value::Object(shown, _) => *shown = name.as_str().into(),
             Value::Number(error) => {
-                value =
-                    Value::object("noise model", name, microvar_stats::Noise::Constant(error.value))
+                value = Value::object(name, microvar_stats::Noise::Constant(error.value))
             }
             _ => {}
         }

@@ -3,12 +3,13 @@ use std::sync::Arc;
 
 use microvar_lang::Diagnostic;
 use microvar_lang::ast::{Block, Expr, Name};
+use microvar_study::words::distinct;
 
 use super::Scope;
-use crate::builtin::expand;
+use crate::job::{Combination, Simulation};
+use crate::limits;
 use crate::stop::{Eval, Stop};
-use crate::value::Value;
-use crate::{Point, Simulation, limits};
+use crate::value::{Value, expand};
 
 impl Scope<'_> {
     /// Evaluates a simulation once for each combination of its swept values.
@@ -25,9 +26,9 @@ impl Scope<'_> {
                 .into());
             }
             let values = self.swept_values(parameter, values)?;
-            if combinations.len() * values.len() > limits::POINTS {
+            if combinations.len() * values.len() > limits::COMBINATIONS {
                 let message =
-                    format!("a simulation may sweep at most {} combinations", limits::POINTS);
+                    format!("a simulation may sweep at most {} combinations", limits::COMBINATIONS);
                 return Err(Diagnostic::new(parameter.span, message)
                     .hint("sweep fewer values")
                     .into());
@@ -43,20 +44,20 @@ impl Scope<'_> {
         let mut simulation =
             Simulation::new(block.sweeps.iter().map(|sweep| sweep.0.text.clone()).collect());
         for values in combinations {
-            let point = self.with_swept(block, &values)?;
+            let combination = self.with_swept(block, &values)?;
             let cells = values.iter().filter_map(Value::cell).collect();
             simulation
-                .push(cells, point)
+                .push(cells, combination)
                 .map_err(|(message, hint)| Diagnostic::new(name.span, message).hint(hint))?;
         }
-        Ok(Value::object("simulation", &name.text, simulation))
+        Ok(Value::object(&name.text, simulation))
     }
 
     fn swept_values(&mut self, parameter: &Name, list: &Expr) -> Eval<Vec<Value>> {
         self.check_parameter(parameter)?;
         let values = expand(&self.evaluate(list)?, list.span)?;
         let cells: Option<Vec<_>> = values.iter().map(Value::cell).collect();
-        let (message, hint) = match cells.map(|cells| crate::table::distinct(cells).len()) {
+        let (message, hint) = match cells.map(|cells| distinct(cells).len()) {
             Some(0) | None => ("a sweep needs a list of values", "write `sweep name in [a, b]`"),
             Some(count) if count < values.len() => {
                 ("this sweep has a value twice", "remove one of them")
@@ -67,7 +68,7 @@ impl Scope<'_> {
     }
 
     /// Everything is worked out afresh, since any declaration may depend on a swept parameter.
-    fn with_swept(&mut self, block: &Block, values: &[Value]) -> Eval<Arc<Point>> {
+    fn with_swept(&mut self, block: &Block, values: &[Value]) -> Eval<Arc<Combination>> {
         if values.is_empty() {
             return self.block(block)?.get().ok_or(Stop::Unknown);
         }
@@ -76,15 +77,15 @@ impl Scope<'_> {
             block.sweeps.iter().map(|sweep| sweep.0.text.clone()).zip(values.iter().cloned()),
         );
         let outer = (std::mem::take(&mut self.known), std::mem::replace(&mut self.swept, swept));
-        let point = self.block(block);
+        let combination = self.block(block);
         let unused = block
             .sweeps
             .iter()
             .map(|sweep| &sweep.0)
             .find(|name| !self.known.contains_key(&name.text));
         (self.known, self.swept) = outer;
-        let point = point?.get().ok_or(Stop::Unknown)?;
-        unused.map_or(Ok(point), |name| {
+        let combination = combination?.get().ok_or(Stop::Unknown)?;
+        unused.map_or(Ok(combination), |name| {
             let error = Diagnostic::new(
                 name.span,
                 format!("nothing in this simulation depends on `{}`", name.text),

@@ -2,10 +2,13 @@
 
 use std::io::{BufWriter, ErrorKind, IsTerminal, Write};
 
+use indicatif::{ProgressBar, ProgressStyle};
+use microvar::engine::Failure;
+use microvar_eval::Errors;
 use microvar_lang::{Diagnostic, Sources};
 use microvar_report::printable;
 
-use crate::failure::{Failure, Outcome};
+use crate::status::Outcome;
 
 fn has_colour(stream: impl IsTerminal) -> bool {
     let set = |name| std::env::var_os(name).filter(|value| !value.is_empty());
@@ -55,11 +58,21 @@ pub(crate) fn diagnostic(error: &Diagnostic, sources: &Sources) -> String {
     safe.render(sources, has_colour(std::io::stderr()))
 }
 
-/// "1 row", "2 rows".
-pub(crate) fn count(count: usize, noun: &str) -> String {
-    format!(
-        "{} {noun}{}",
-        microvar_eval::present::grouped(count as i64),
-        if count == 1 { "" } else { "s" }
-    )
+pub(crate) fn show(Failure(Errors { sources, list }): &Failure) {
+    /// More errors than this would scroll the first out of sight.
+    const MOST: usize = 50;
+    let rendered: Vec<_> = list.iter().take(MOST).map(|error| diagnostic(error, sources)).collect();
+    note(&rendered.join("\n\n"));
+    if list.len() > MOST {
+        note(&format!("\nand {} more errors", list.len() - MOST));
+    }
+}
+
+/// It draws only on a terminal.
+pub(crate) fn progress_bar(name: &str, runs: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template(
+        "{msg} [{bar:30}] {human_pos} of {human_len} runs, {eta} left",
+    );
+    let style = style.expect("a valid template").progress_chars("=> ");
+    ProgressBar::new(runs).with_style(style).with_message(name.to_owned())
 }

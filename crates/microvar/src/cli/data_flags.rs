@@ -2,10 +2,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::PossibleValuesParser as OneOf;
+use microvar::engine::mv_text::{self, Block};
 use microvar_photometry::{FORMATS, TIME_FORMATS};
 
-use crate::failure::Outcome;
-use crate::mv_text::{self, Block};
+use crate::status::Outcome;
 
 /// The flags that stand for the keys of an `observations` block.
 #[derive(Args, Debug)]
@@ -90,14 +90,7 @@ pub(crate) fn places(text: &str) -> Result<String, String> {
 impl DataFlags {
     /// The block `observations data`, still open for more entries.
     pub(crate) fn observations(&self, files: &[PathBuf]) -> Outcome<Block> {
-        let files = files.iter().map(|file| mv_text::path(file)).collect::<Outcome<Vec<_>>>()?;
-        let block = Block::new("observations data");
-        let block = if let [file] = &files[..] {
-            block.entry("file", file)
-        } else {
-            block.list("file", &files)
-        };
-        Ok(block
+        Ok(mv_text::observations(files)?
             .text("format", &self.input_format)
             .texts("columns", &self.columns)
             .texts("where", &self.filters)

@@ -3,13 +3,10 @@
 mod command;
 mod console;
 mod data_flags;
-mod failure;
 mod lsp;
-mod mv_text;
 mod output;
 mod parallel;
-mod runner;
-mod store;
+mod status;
 
 use std::process::ExitCode;
 
@@ -30,8 +27,8 @@ fn main() -> ExitCode {
     command::Cli::parse()
         .run()
         .unwrap_or_else(|failure| {
-            failure.show();
-            failure::Status::BadInput
+            console::show(&failure);
+            status::Status::BadInput
         })
         .into()
 }

@@ -3,16 +3,16 @@
 use std::collections::BTreeMap;
 
 use clap::ValueEnum;
+use microvar::engine::{Finished, Record, store, write_json};
 use microvar_eval::present::{TextTable, show};
-use microvar_eval::{Cell, Table};
+use microvar_eval::{Cell, Table, Work};
 use microvar_lang::Diagnostic;
-use microvar_report::Templates;
+use microvar_photometry::Spelling;
+use microvar_report::{Templates, printable};
 use serde_json::{Map, Value};
 
 use crate::console;
-use crate::failure::{Outcome, Status};
-use crate::runner::Finished;
-use crate::store::{self, Record};
+use crate::status::{Outcome, Status};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
@@ -23,128 +23,122 @@ pub(crate) enum Format {
     Latex,
 }
 
-impl Finished {
-    /// Each job's main table, in the order of declaration.
-    fn main_tables(&self) -> Vec<(&str, &Table)> {
-        self.plan
-            .jobs
-            .iter()
-            .filter_map(|(job, _)| Some((job.name.as_str(), &**self.results.get(&job.name)?)))
-            .collect()
-    }
+/// Each job's main table, in the order of declaration.
+fn main_tables(finished: &Finished) -> Vec<(&str, &Table)> {
+    finished
+        .plan
+        .jobs
+        .iter()
+        .filter_map(|(job, _)| Some((job.name.as_str(), &**finished.results.get(&job.name)?)))
+        .collect()
+}
 
-    pub(crate) fn warn(&self) {
-        self.warnings.iter().for_each(|warning| console::warn(warning));
-    }
+pub(crate) fn warn(finished: &Finished) {
+    finished.warnings().iter().for_each(|warning| console::warn(warning));
+}
 
-    /// Prints the results in a format. `text` gives them for people, and `extra` adds to the JSON.
-    pub(crate) fn print(
-        &self,
-        format: Format,
-        text: impl FnOnce() -> String,
-        extra: impl FnOnce() -> Outcome<Map<String, Value>>,
-    ) -> Outcome<()> {
-        match format {
-            Format::Text => console::print(&text()),
-            Format::Csv => console::print(&microvar_report::csv(&self.main_tables())),
-            Format::Json => {
-                let extra = extra()?;
-                console::write(|out| store::write_json(out, &self.results, &self.warnings, &extra))
-            }
-            Format::Latex => {
-                let templates = Templates::new(if self.plan.program.from_flags {
-                    BTreeMap::new()
-                } else {
-                    store::templates(self.plan.program.path())?
-                })?;
-                let declared = self.shown.tables.iter().map(|table| templates.latex_table(table));
-                let whole = self.main_tables().into_iter().filter(|_| self.shown.tables.is_empty());
-                let tables =
-                    declared.chain(whole.map(|(name, table)| templates.latex_result(name, table)));
-                console::print(&tables.collect::<Result<Vec<_>, _>>()?.join("\n"))
-            }
+/// Prints the results in a format. `text` gives them for people, and `extra` adds to the JSON.
+pub(crate) fn print(
+    finished: &Finished,
+    format: Format,
+    text: impl FnOnce() -> String,
+    extra: impl FnOnce() -> Outcome<Map<String, Value>>,
+) -> Outcome<()> {
+    match format {
+        Format::Text => console::print(&text()),
+        Format::Csv => console::print(&microvar_report::csv(&main_tables(finished))),
+        Format::Json => {
+            let extra = extra()?;
+            console::write(|out| write_json(out, &finished.results, &finished.warnings(), &extra))
         }
-    }
-
-    /// Prints it as `run` does.
-    pub(crate) fn print_experiment(&self, format: Format) -> Outcome {
-        self.print(format, || self.as_text(), || Ok(Record::new(self)?.fields()))?;
-        self.warn();
-        Ok(self.report_claims())
-    }
-
-    fn as_text(&self) -> String {
-        let mut sections = Vec::new();
-        for (name, table) in self.main_tables() {
-            let mut section = format!("{}\n{}", console::bold(name), terse(table, &[]));
-            if let Some(row) = self
-                .results
-                .get(&format!("{name}.verdict"))
-                .and_then(|verdict| verdict.iter().next())
-            {
-                section += &microvar_report::printable(&format!(
-                    "  {}: {}\n",
-                    row.text("verdict"),
-                    row.text("reason")
-                ));
-            }
-            sections.push(section);
-        }
-        let claims = self.shown.claims.iter().map(|claim| {
-            let status = match (claim.is_met(), claim.negated) {
-                (true, false) => "holds",
-                (true, true) => "false, as declared",
-                (false, _) => "FAILED",
-            };
-            microvar_report::printable(&format!(
-                "  {status}: {} (it is {})\n",
-                claim.label,
-                show(&claim.left)
-            ))
-        });
-        sections.extend(
-            (claims.len() > 0)
-                .then(|| format!("{}\n{}", console::bold("claims"), claims.collect::<String>())),
-        );
-        if sections.is_empty() {
-            console::warn(
-                "this file declares no simulation, analysis, scan or claim, so there is nothing to run",
-            );
-        }
-        sections.join("\n")
-    }
-
-    /// Reports each claim that did not come out as declared, with both values.
-    pub(crate) fn report_claims(&self) -> Status {
-        let failed: Vec<_> = self.shown.claims.iter().filter(|claim| !claim.is_met()).collect();
-        for claim in &failed {
-            let message = if claim.negated {
-                "this claim is true, but is declared not to be"
+        Format::Latex => {
+            let templates = Templates::new(if finished.plan.program.spelling == Spelling::Flag {
+                BTreeMap::new()
             } else {
-                "this claim is false"
-            };
-            let tolerance = claim
-                .tolerance
-                .number()
-                .map_or_else(String::new, |_| format!(" +- {}", claim.tolerance));
-            let values = format!(
-                "the left side is {}, and the right side is {}{tolerance}",
-                claim.left, claim.right
-            );
-            console::note(&console::diagnostic(
-                &Diagnostic::new(claim.span, message).hint(values),
-                &self.plan.program.sources,
+                store::templates(finished.plan.program.path())?
+            })?;
+            let declared = finished.shown.tables.iter().map(|table| templates.latex_table(table));
+            let whole =
+                main_tables(finished).into_iter().filter(|_| finished.shown.tables.is_empty());
+            let tables =
+                declared.chain(whole.map(|(name, table)| templates.latex_result(name, table)));
+            console::print(&tables.collect::<Result<Vec<_>, _>>()?.join("\n"))
+        }
+    }
+}
+
+/// Prints it as `run` does.
+pub(crate) fn print_experiment(finished: &Finished, format: Format) -> Outcome {
+    print(finished, format, || as_text(finished), || Ok(Record::new(finished)?.fields()))?;
+    warn(finished);
+    Ok(report_claims(finished))
+}
+
+fn as_text(finished: &Finished) -> String {
+    let mut sections = Vec::new();
+    for (name, table) in main_tables(finished) {
+        let mut section = format!("{}\n{}", console::bold(name), terse(table, &[]));
+        if let Some(Work::Analysis(analysis)) =
+            finished.plan.jobs.iter().find(|job| job.0.name == name).map(|job| &job.0.work)
+        {
+            section += &printable(&format!(
+                "  {}: {}\n",
+                analysis.results().verdict,
+                analysis.results().reason
             ));
         }
-        Status::unless(!failed.is_empty())
+        sections.push(section);
     }
+    let claims = finished.shown.claims.iter().map(|claim| {
+        let status = match (claim.is_met(), claim.negated) {
+            (true, false) => "holds",
+            (true, true) => "false, as declared",
+            (false, _) => "FAILED",
+        };
+        printable(&format!("  {status}: {} (it is {})\n", claim.label, show(&claim.left)))
+    });
+    sections.extend(
+        (claims.len() > 0)
+            .then(|| format!("{}\n{}", console::bold("claims"), claims.collect::<String>())),
+    );
+    if sections.is_empty() {
+        console::warn(
+            "this file declares no simulation, analysis, scan or claim, so there is nothing to run",
+        );
+    }
+    sections.join("\n")
+}
+
+/// Reports each claim that did not come out as declared, with both values.
+pub(crate) fn report_claims(finished: &Finished) -> Status {
+    let failed: Vec<_> = finished.shown.claims.iter().filter(|claim| !claim.is_met()).collect();
+    for claim in &failed {
+        let message = if claim.negated {
+            "this claim is true, but is declared not to be"
+        } else {
+            "this claim is false"
+        };
+        let tolerance = claim
+            .tolerance
+            .number()
+            .map_or_else(String::new, |_| format!(" +- {}", claim.tolerance));
+        let values = format!(
+            "the left side is {}, and the right side is {}{tolerance}",
+            claim.left, claim.right
+        );
+        console::note(&console::diagnostic(
+            &Diagnostic::new(claim.span, message).hint(values),
+            &finished.plan.program.sources,
+        ));
+    }
+    Status::unless(!failed.is_empty())
 }
 
 /// A result for a terminal, without the columns that are empty or that add nothing there.
 pub(crate) fn terse(table: &Table, also_without: &[&str]) -> String {
-    let differs = |column: &str, from: &Cell| table.iter().any(|row| row.get(column) != from);
+    let differs = |column: &str, from: &Cell| table.iter().any(|row| row[column] != *from);
     let is_constant =
-        |column: &str| table.iter().next().is_none_or(|first| !differs(column, first.get(column)));
+        |column: &str| table.iter().next().is_none_or(|first| !differs(column, &first[column]));
     let is_place = |column: &str| ["night", "date", "band", "field", "file"].contains(&column);
     let columns = table
         .columns

@@ -1,20 +1,32 @@
-use microvar_eval::present::{Panel, Style, TextTable, significant};
-use microvar_eval::{Results, Row, Table};
+use std::slice;
 
-use super::{Page, Part, curve_panel, figure, methods, series};
+use microvar_eval::present::{Panel, Style, TextTable};
+use microvar_eval::tabulate::analysis as tables;
+use microvar_study::analysis::{
+    Analysis, Details, ErrorModel, NightResult, Point, Role, StarResult,
+};
+use microvar_study::number::{grouped, significant};
+use microvar_study::words::{count, listed_up_to};
 
-/// The most nights that get figures, and the most stars whose curves are drawn for each.
+use super::{Element, Page, curve_panel, figure, methods, series};
+
+/// The most nights that get figures, and the most stars whose curves are drawn for each. They keep
+/// the page to a few megabytes.
 const MOST_NIGHTS: usize = 40;
 const MOST_STARS: usize = 120;
+/// With more points than this, symbols and error bars would hide the curve.
+const MOST_SYMBOLS: usize = 300;
+/// The star names that fit a line of a terminal.
+const MOST_NAMES: usize = 12;
 
-/// The report of the analysis called `name`, which has its details.
-pub fn analysis(name: &str, results: &Results, warnings: &[String]) -> Page {
-    let empty = Table::default();
-    let table = |part: &str| results.get(&format!("{name}{part}")).map_or(&empty, |table| table);
-    let (summary, tests) = (table(".summary"), table(""));
-    let mut parts: Vec<_> = table(".verdict").iter().map(answer).collect();
-    parts.push(Part::Warnings(warnings.to_vec()));
-    let several = summary.rows.len() > 1;
+/// The report of an analysis that has its details.
+pub fn analysis(analysis: &Analysis, warnings: &[String]) -> Page {
+    let Analysis { nights, verdict, reason, .. } = analysis;
+    let mut elements = vec![
+        Element::Answer(verdict.to_string(), reason.clone()),
+        Element::Warnings(warnings.to_vec()),
+    ];
+    let several = nights.len() > 1;
     if several {
         let columns = [
             "night",
@@ -27,203 +39,163 @@ pub fn analysis(name: &str, results: &Results, warnings: &[String]) -> Page {
             "amplitude",
             "noise_amplitude",
         ];
-        parts.extend([
-            Part::Table(TextTable::of(summary, Some(&columns))),
-            Part::Table(TextTable::of(table(".duty_cycle"), None)),
-        ]);
+        elements.push(Element::Table(TextTable::of(&tables::summary(nights), Some(&columns))));
+        elements
+            .push(Element::Table(TextTable::of(&tables::duty_cycle(&analysis.duty_cycles), None)));
     }
-    for night in summary.iter().take(MOST_NIGHTS) {
-        let own = |part: &str| table(part).filter(|row| row.get("night") == night.get("night"));
+    for night in nights.iter().take(MOST_NIGHTS) {
+        let (own, read, details) =
+            (slice::from_ref(night), &night.observed.session, night.details.as_ref());
         if several {
-            parts.extend([
-                Part::Heading(format!(
-                    "Night {} {} {}",
-                    night.get("night"),
-                    night.text("date"),
-                    night.text("band")
-                )),
-                answer(night),
-            ]);
+            let [date, band] =
+                [&read.date, &read.band].map(|text| text.as_deref().unwrap_or_default());
+            elements.push(Element::Heading(format!("Night {} {date} {band}", night.number)));
+            elements.push(Element::Answer(night.verdict.to_string(), night.reason.clone()));
         }
-        let heading = |title: &str| (!several).then(|| Part::Heading(title.into()));
-        parts.extend(heading("Light curve"));
-        let curves = own(".curves");
-        parts.push(light_curves(night, &curves, &own(".binned")));
-        parts.extend(heading("Tests"));
+        let heading = |title: &str| (!several).then(|| Element::Heading(title.into()));
+        elements.extend(heading("Light curve"));
+        elements.extend(details.map(|details| light_curves(night, details)));
+        elements.extend(heading("Tests"));
         let columns =
             ["target", "test", "stars", "statistic", "df1", "df2", "critical", "p", "rejects"];
-        parts.push(Part::Table(TextTable::of(&own(""), Some(&columns))));
-        let (anova, stars) = (own(".anova"), own(".field_stars"));
-        if !anova.rows.is_empty() {
+        elements.push(Element::Table(TextTable::of(
+            &tables::tests(own, analysis.alpha),
+            Some(&columns),
+        )));
+        if night.tests.iter().any(|test| test.anova.is_some()) {
             let columns = ["target", "source", "ss", "df", "ms", "statistic", "p", "component"];
-            parts.push(Part::Folded(
-                "The whole nested ANOVA table".into(),
-                TextTable::of(&anova, Some(&columns)),
-            ));
+            let table = TextTable::of(&tables::anova(own), Some(&columns));
+            elements.push(Element::Folded("The whole nested ANOVA table".into(), table));
         }
-        if stars.rows.len() > 1 {
-            parts.extend(heading("Field stars"));
-            parts.extend(error_fit(night, &own(".fit"), &own(".model")));
-            parts.push(star_curves(&stars, &curves));
+        if let Some(details) = details.filter(|_| night.stars.len() > 1) {
+            elements.extend(heading("Field stars"));
+            elements.extend(details.error_model.as_ref().map(|model| error_fit(night, model)));
+            elements.push(star_curves(night, details));
             let columns = ["star", "used", "mag", "sd", "scatter_ratio", "p", "nested_anova_p"];
-            parts.push(Part::Folded(
-                "Each star tested against the others".into(),
-                TextTable::of(&stars, Some(&columns)),
-            ));
+            let table = TextTable::of(&tables::field_stars(own), Some(&columns));
+            elements.push(Element::Folded("Each star tested against the others".into(), table));
         }
-        parts.extend(heading("The data"));
-        parts.push(Part::List(
+        elements.extend(heading("The data"));
+        elements.push(Element::List(
             facts(night).iter().map(|(label, line)| format!("{label}: {line}")).collect(),
         ));
     }
-    if summary.rows.len() > MOST_NIGHTS {
-        parts.push(Part::Paragraph(format!("Only the first {MOST_NIGHTS} nights are drawn.")));
+    if nights.len() > MOST_NIGHTS {
+        elements
+            .push(Element::Paragraph(format!("Only the first {MOST_NIGHTS} nights are drawn.")));
     }
-    parts.extend(methods::analysis(summary, tests));
-    let (target, file) =
-        summary.iter().next().map_or(("", ""), |night| (night.text("target"), night.text("file")));
-    Page { title: format!("Is {target} varying?"), origin: file.into(), parts }
-}
-
-fn answer(row: Row) -> Part {
-    Part::Answer(row.text("verdict").into(), row.text("reason").into())
+    elements.extend(methods::analysis(analysis));
+    let (target, origin) = (nights[0].name(0), nights[0].observed.session.file.clone());
+    Page { title: format!("Is {target} varying?"), origin, elements }
 }
 
 /// What was understood of one night and what describes it, as labelled lines.
-pub fn facts(night: Row) -> Vec<(&'static str, String)> {
-    const MOST_NAMES: usize = 12;
-    let names: Vec<_> = night.text("star_names").split(", ").collect();
-    let more = if names.len() > MOST_NAMES {
-        format!(" and {} more", names.len() - MOST_NAMES)
-    } else {
-        String::new()
-    };
-    let stars = format!(
-        "{}{more}; the reference is {}",
-        names[..names.len().min(MOST_NAMES)].join(", "),
-        night.text("reference")
-    );
-    let places = ["field", "band", "date"]
-        .map(|column| (column, night.text(column)))
-        .into_iter()
-        .filter(|place| !place.1.is_empty());
-    let target = places.fold(night.text("target").to_owned(), |line, (column, text)| {
-        format!("{line}, {column} {text}")
+pub fn facts(night: &NightResult) -> Vec<(&'static str, String)> {
+    let (read, amplitudes, two) =
+        (&night.observed.session, night.amplitudes, |value| significant(value, 2));
+    let amplitude = amplitudes.seen.map(|seen| {
+        let noise = amplitudes.noise.map(two).unwrap_or_default();
+        format!("{} mag, where noise alone would give {noise}", two(seen))
     });
-    let two = |column| night.number(column).map_or_else(String::new, |value| significant(value, 2));
-    let hours = night
-        .number("hours")
-        .map_or_else(String::new, |hours| format!(" over {} h", significant(hours, 3)));
+    let places = [("field", &read.field), ("band", &read.band), ("date", &read.date)];
+    let places =
+        places.map(|(what, place)| place.as_ref().map(|place| format!(", {what} {place}")));
+    let stars = night.reference.map(|star| {
+        let names = listed_up_to(MOST_NAMES, night.star_names(true));
+        format!("{names}; the reference is {}", night.name(star))
+    });
+    let hours = night.observed.hours().map(|hours| format!(" over {} h", significant(hours, 3)));
+    let (frames, groups) =
+        (grouped(read.times.len() as i64), count(read.group_sizes.len(), "group"));
     let lines = [
+        ("amplitude", amplitude.unwrap_or_default()),
         (
-            "amplitude",
-            "amplitude",
-            format!(
-                "{} mag, where noise alone would give {}",
-                two("amplitude"),
-                two("noise_amplitude")
-            ),
+            "F_var",
+            amplitudes
+                .f_var
+                .map(|(f, error)| format!("{} ± {}", two(f), two(error)))
+                .unwrap_or_default(),
         ),
-        ("F_var", "f_var", format!("{} ± {}", two("f_var"), two("f_var_error"))),
-        ("file", "file", format!("{} ({})", night.text("file"), night.text("format"))),
-        ("columns", "columns", night.text("columns").into()),
-        ("target", "target", target),
-        ("stars", "reference", stars),
-        ("screened", "screened", night.text("screened").into()),
+        ("file", format!("{} ({})", read.file, read.format)),
+        ("columns", night.observed.columns()),
+        (
+            "target",
+            places.into_iter().flatten().fold(night.name(0).into(), |line, place| line + &place),
+        ),
+        ("stars", stars.unwrap_or_default()),
+        ("screened", night.star_names(false).join(", ")),
         (
             "frames",
-            "frames",
-            format!(
-                "{}{hours}, in {} group{} ({})",
-                night.show("frames"),
-                night.show("groups"),
-                if night.number("groups") == Some(1.0) { "" } else { "s" },
-                night.text("grouping")
-            ),
+            format!("{frames}{}, in {groups} ({})", hours.unwrap_or_default(), read.grouping),
         ),
     ];
-    lines
-        .into_iter()
-        .filter(|(_, column, _)| !night.get(column).to_string().is_empty())
-        .map(|(label, _, line)| (label, line))
-        .collect()
+    lines.into_iter().filter(|(_, line)| !line.is_empty()).collect()
 }
 
-fn light_curves(night: Row, curves: &Table, binned: &Table) -> Part {
-    let reference = night.text("reference");
-    let y_label =
-        if reference.is_empty() { "Magnitude".into() } else { format!("Δm against {reference}") };
-    let mut panels = Vec::new();
-    for (role, colour) in [("target", 0), ("control", 1)] {
-        for (table, what) in [(curves, "frames"), (binned, "group means")] {
-            let rows = table.iter().filter(|row| row.text("role") == role);
-            let style = if rows.clone().count() > 300 { Style::Dots } else { Style::Points };
-            if let Some(first) = rows.clone().next() {
-                let drawn = series(
-                    "",
-                    style,
-                    colour,
-                    rows,
-                    ["hours", "mag", if style == Style::Dots { "" } else { "error" }],
-                );
-                panels.push(curve_panel(
-                    format!("{}: {what}", first.text("source")),
-                    &y_label,
-                    0.68,
-                    vec![drawn],
-                ));
-            }
-        }
-    }
-    figure(
-        "The curve frame by frame, with any error bars, and its group means with their standard errors.",
-        2,
-        panels,
-    )
+fn light_curves(night: &NightResult, details: &Details) -> Element {
+    let y_label = night
+        .reference
+        .map_or("Magnitude".into(), |star| format!("Δm against {}", night.name(star)));
+    let shown =
+        details.curves.iter().filter(|curve| matches!(curve.role, Role::Target | Role::Control));
+    let panels = shown.enumerate().flat_map(|(colour, curve)| {
+        [(&curve.frames, "frames"), (&curve.groups, "group means")].map(|(points, what)| {
+            let style = if points.len() > MOST_SYMBOLS { Style::Dots } else { Style::Points };
+            let mark = |point: &Point| {
+                (point.hours, point.mag, point.error.filter(|_| style == Style::Points))
+            };
+            let drawn = series("", style, colour, points.iter().map(mark));
+            curve_panel(
+                format!("{}: {what}", night.name(curve.source)),
+                &y_label,
+                0.68,
+                vec![drawn],
+            )
+        })
+    });
+    let caption = "The curve frame by frame, with any error bars, and its group means with their standard errors.";
+    figure(caption, 2, panels.collect())
 }
 
-fn error_fit(night: Row, fit: &Table, model: &Table) -> Option<Part> {
-    let of = |role: &'static str| fit.iter().filter(move |row| row.text("role") == role);
+fn error_fit(night: &NightResult, ErrorModel { fit, line, .. }: &ErrorModel) -> Element {
+    let stars = fit.comparisons.iter().map(|star| (star.mean, star.sd, None));
     let panel = Panel {
-        x_label: format!("Mean Δm against {}", night.text("reference")),
+        x_label: format!("Mean Δm against {}", night.reference.map_or("", |star| night.name(star))),
         y_label: "Scatter (mag)".into(),
         aspect: 0.3,
         series: vec![
-            series(night.text("target"), Style::Points, 0, of("target"), ["mean", "sd", ""]),
-            series("comparison stars", Style::Points, 1, of("comparison"), ["mean", "sd", ""]),
-            series("error fit", Style::Dashed, 5, model.iter(), ["mean", "sd", ""]),
+            series(night.name(0), Style::Points, 0, [(fit.target.mean, fit.target.sd, None)]),
+            series("comparison stars", Style::Points, 1, stars),
+            series("error fit", Style::Dashed, 5, line.iter().map(|&(mean, sd)| (mean, sd, None))),
         ],
         ..Panel::default()
     };
-    (!fit.rows.is_empty()).then(|| figure("The standard deviation of each differential curve, and the error fit of the enhanced F-test.", 1, vec![panel]))
+    let caption = "The standard deviation of each differential curve, and the error fit of the enhanced F-test.";
+    figure(caption, 1, vec![panel])
 }
 
-fn star_curves(stars: &Table, curves: &Table) -> Part {
-    let panel = |star: Row| {
-        let (name, used) = (star.text("star"), star.show("used") == "yes");
-        let rows = curves.iter().filter(|row| row.text("source") == name);
-        let title = format!("{name}{}", if used { "" } else { " (screened out)" });
+fn star_curves(night: &NightResult, details: &Details) -> Element {
+    let panel = |star: &StarResult| {
+        let curve = &details.curves[star.source];
+        let points =
+            curve.frames.iter().zip(&curve.residuals).map(|(frame, &mag)| (frame.hours, mag, None));
+        let title = format!(
+            "{}{}",
+            night.name(star.source),
+            if star.used { "" } else { " (screened out)" }
+        );
         curve_panel(
             title,
             "Residual (mag)",
             0.6,
-            vec![series(
-                "",
-                Style::Dots,
-                if used { 0 } else { 1 },
-                rows,
-                ["hours", "residual", ""],
-            )],
+            vec![series("", Style::Dots, usize::from(!star.used), points)],
         )
     };
-    let cut = if stars.rows.len() > MOST_STARS {
-        format!(" These are the first {MOST_STARS}.")
-    } else {
-        String::new()
-    };
-    figure(
-        &format!("Each field star against the others. The scales differ.{cut}"),
-        3,
-        stars.iter().take(MOST_STARS).map(panel).collect(),
-    )
+    let cut =
+        (night.stars.len() > MOST_STARS).then(|| format!(" These are the first {MOST_STARS}."));
+    let caption = format!(
+        "Each field star against the others. The scales differ.{}",
+        cut.unwrap_or_default()
+    );
+    figure(&caption, 3, night.stars.iter().take(MOST_STARS).map(panel).collect())
 }

@@ -1,7 +1,7 @@
 use microvar_eval::Results;
 use microvar_eval::present::{Claim, Presentation, TextTable};
 
-use super::{Page, Part};
+use super::{Element, Page};
 
 /// The rows of a result that a page shows. `results.json` has them all.
 const MOST_ROWS: usize = 200;
@@ -13,28 +13,28 @@ pub(crate) fn experiment(
     shown: &Presentation,
     warnings: &[String],
 ) -> Page {
-    let mut parts = vec![Part::Warnings(warnings.to_vec())];
-    let mut section = |title: &str, own: Vec<Part>| {
+    let mut elements = vec![Element::Warnings(warnings.to_vec())];
+    let mut section = |title: &str, own: Vec<Element>| {
         if !own.is_empty() {
-            parts.push(Part::Heading(title.into()));
-            parts.extend(own);
+            elements.push(Element::Heading(title.into()));
+            elements.extend(own);
         }
     };
     let claims = Claim::table(&shown.claims);
     section(
         "Claims",
         Vec::from_iter((!claims.rows.is_empty()).then(|| {
-            Part::Table(TextTable::of(
+            Element::Table(TextTable::of(
                 &claims,
                 Some(&["claim", "measured", "expected", "holds", "met"]),
             ))
         })),
     );
-    section("Figures", shown.figures.iter().cloned().map(Part::Figure).collect());
-    section("Tables", shown.tables.iter().cloned().map(Part::Table).collect());
+    section("Figures", shown.figures.iter().cloned().map(Element::Figure).collect());
+    section("Tables", shown.tables.iter().cloned().map(Element::Table).collect());
     let numbers: Vec<_> =
         shown.numbers.iter().map(|(name, text)| format!("{name}: {text}")).collect();
-    section("Numbers", Vec::from_iter((!numbers.is_empty()).then_some(Part::List(numbers))));
+    section("Numbers", Vec::from_iter((!numbers.is_empty()).then_some(Element::List(numbers))));
     let main = results.iter().filter(|(name, _)| !name.contains('.'));
     let folded = main.map(|(name, table)| {
         let rows = table.rows.len();
@@ -43,8 +43,8 @@ pub(crate) fn experiment(
         } else {
             name.clone()
         };
-        Part::Folded(summary, TextTable::of(&table.head(MOST_ROWS), None))
+        Element::Folded(summary, TextTable::of(&table.head(MOST_ROWS), None))
     });
     section("Results", folded.collect());
-    Page { title: format!("Results of {source}"), origin: source.into(), parts }
+    Page { title: format!("Results of {source}"), origin: source.into(), elements }
 }

@@ -5,7 +5,6 @@ mod experiment;
 mod methods;
 mod scan;
 
-use microvar_eval::Row;
 use microvar_eval::present::{Figure, Float, Mark, Panel, Series, Style, TextTable};
 use minijinja::value::Serde;
 use minijinja::{Value, context};
@@ -21,10 +20,10 @@ pub struct Page {
     title: String,
     /// The declaration or the command that made it.
     origin: String,
-    parts: Vec<Part>,
+    elements: Vec<Element>,
 }
 
-enum Part {
+enum Element {
     Heading(String),
     /// A verdict, and the reason for it.
     Answer(String, String),
@@ -40,29 +39,34 @@ enum Part {
 impl Templates {
     /// A page as HTML, with its figures inside it.
     pub fn page(&self, page: &Page) -> Result<String, TemplateError> {
-        let part = |part: &Part| -> Result<Value, TemplateError> {
-            Ok(match part {
-                Part::Heading(text) => context! { kind => "heading", text },
-                Part::Answer(verdict, reason) => context! { kind => "answer", verdict, reason },
-                Part::Paragraph(text) => context! { kind => "paragraph", text },
-                Part::Warnings(items) => context! { kind => "warnings", items => Serde(items) },
-                Part::List(items) => context! { kind => "list", items => Serde(items) },
-                Part::Table(table) => context! { kind => "table", html => self.html_table(table)? },
-                Part::Folded(text, table) => {
+        let element = |element: &Element| -> Result<Value, TemplateError> {
+            Ok(match element {
+                Element::Heading(text) => context! { kind => "heading", text },
+                Element::Answer(verdict, reason) => context! { kind => "answer", verdict, reason },
+                Element::Paragraph(text) => context! { kind => "paragraph", text },
+                Element::Warnings(items) => context! { kind => "warnings", items => Serde(items) },
+                Element::List(items) => context! { kind => "list", items => Serde(items) },
+                Element::Table(table) => {
+                    context! { kind => "table", html => self.html_table(table)? }
+                }
+                Element::Folded(text, table) => {
                     context! { kind => "folded", text, html => self.html_table(table)? }
                 }
-                Part::Figure(figure) => {
+                Element::Figure(figure) => {
                     context! { kind => "figure", html => self.svg_figure(figure)?, float => Serde(&figure.float) }
                 }
             })
         };
-        let parts = page.parts.iter().map(part).collect::<Result<Vec<_>, _>>()?;
-        self.render("page.html", context! { title => &page.title, origin => &page.origin, parts })
+        let elements = page.elements.iter().map(element).collect::<Result<Vec<_>, _>>()?;
+        self.render(
+            "page.html",
+            context! { title => &page.title, origin => &page.origin, parts => elements },
+        )
     }
 }
 
-fn figure(caption: &str, columns: usize, panels: Vec<Panel>) -> Part {
-    Part::Figure(Figure {
+fn figure(caption: &str, columns: usize, panels: Vec<Panel>) -> Element {
+    Element::Figure(Figure {
         float: Float { caption: caption.into(), wide: true, ..Float::default() },
         columns,
         panels,
@@ -82,26 +86,15 @@ fn curve_panel(title: String, y_label: &str, aspect: f64, series: Vec<Series>) -
     }
 }
 
-/// Two columns of some rows, with bars from a third, which may be "".
-fn series<'a>(
+/// Points as x, y and the half length of y's error bar. Those that are not finite are left out.
+fn series(
     label: &str,
     style: Style,
     colour: usize,
-    rows: impl Iterator<Item = Row<'a>>,
-    [x, y, error]: [&str; 3],
+    points: impl IntoIterator<Item = (f64, f64, Option<f64>)>,
 ) -> Series {
-    let mark = |row: Row| {
-        let y = row.number(y)?;
-        Some(Mark {
-            x: row.number(x)?,
-            y,
-            bar: row.number(error).map(|error| (y - error, y + error)),
-        })
-    };
-    Series {
-        label: label.into(),
-        style,
-        colour: Some(colour),
-        marks: rows.filter_map(mark).collect(),
-    }
+    let finite = points.into_iter().filter(|(x, y, _)| x.is_finite() && y.is_finite());
+    let marks =
+        finite.map(|(x, y, error)| Mark { x, y, bar: error.map(|error| (y - error, y + error)) });
+    Series { label: label.into(), style, colour: Some(colour), marks: marks.collect() }
 }

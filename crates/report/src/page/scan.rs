@@ -1,32 +1,29 @@
-use microvar_eval::present::{Panel, Style, TextTable, grouped};
-use microvar_eval::{Results, Row, Table};
+use microvar_eval::present::{Panel, Style, TextTable};
+use microvar_eval::tabulate;
+use microvar_study::Verdict;
+use microvar_study::number::{grouped, shown_probability};
+use microvar_study::scan::{Scan, ScannedSource};
 
-use super::{Page, Part, curve_panel, figure, methods, series};
+use super::{Element, Page, curve_panel, figure, methods, series};
 
+/// A longer table would not be read. The CSV has all the rows.
 const MOST_ROWS: usize = 100;
 
-/// The report of the scan called `name`.
-pub fn scan(name: &str, results: &Results, warnings: &[String]) -> Page {
-    let empty = Table::default();
-    let table = |part: &str| results.get(&format!("{name}{part}")).map_or(&empty, |table| table);
-    let (sources, curves) = (table(""), table(".curves"));
-    let with = |verdict: &'static str| {
-        sources
-            .iter()
-            .filter(move |row| row.text("verdict") == verdict && row.number("p").is_some())
-    };
-    let count = |verdict| grouped(with(verdict).count() as i64);
+/// The report of a scan.
+pub fn scan(scan: &Scan, warnings: &[String]) -> Page {
+    let sources = &scan.sources;
+    let count = |verdict| grouped(scan.with(verdict).count() as i64);
     let lead = format!(
         "Of {} sources, {} stand out from their field as variable, and {} are possibly variable.",
-        grouped(sources.rows.len() as i64),
-        count("variable"),
-        count("possibly variable")
+        grouped(sources.len() as i64),
+        count(Verdict::Variable),
+        count(Verdict::PossiblyVariable)
     );
 
     let classes = [
-        ("not variable", Style::Dots, 5),
-        ("possibly variable", Style::Dots, 4),
-        ("variable", Style::Points, 1),
+        (Verdict::NotVariable, Style::Dots, 5),
+        (Verdict::PossiblyVariable, Style::Dots, 4),
+        (Verdict::Variable, Style::Points, 1),
     ];
     let scatter = Panel {
         x_label: "Mean magnitude".into(),
@@ -35,40 +32,47 @@ pub fn scan(name: &str, results: &Results, warnings: &[String]) -> Page {
         aspect: 0.45,
         series: classes
             .map(|(verdict, style, colour)| {
-                series(verdict, style, colour, with(verdict), ["mag", "sd", ""])
+                let points = scan.with(verdict).map(|source| (source.mag, source.sd, None));
+                series(verdict.name(), style, colour, points)
             })
             .into(),
         ..Panel::default()
     };
-    let candidate = |source: Row| {
-        let rows = curves
-            .iter()
-            .filter(|row| sources.keys.iter().all(|key| row.get(key) == source.get(key)));
-        let drawn = series("", Style::Dots, 0, rows, ["hours", "mag", ""]);
-        let title = format!("{}, q = {}", source.text("source"), source.show("q"));
+    let candidate = |source: &ScannedSource| {
+        let drawn = series(
+            "",
+            Style::Dots,
+            0,
+            source.curve.iter().map(|&(_, hours, mag)| (hours, mag, None)),
+        );
+        let title =
+            format!("{}, q = {}", source.name, source.q.map_or("–".into(), shown_probability));
         (!drawn.marks.is_empty()).then(|| curve_panel(title, "Residual (mag)", 0.6, vec![drawn]))
     };
-    let mut parts = vec![
-        Part::Paragraph(lead),
-        Part::Warnings(warnings.to_vec()),
+    let mut elements = vec![
+        Element::Paragraph(lead),
+        Element::Warnings(warnings.to_vec()),
         figure(
             "The standard deviation of each source against the stable stars of its field.",
             1,
             vec![scatter],
         ),
-        Part::Heading("Top candidates".into()),
+        Element::Heading("Top candidates".into()),
         figure(
             "The most variable sources, against the stable stars of their field.",
             3,
-            sources.iter().take(1000).map_while(candidate).collect(),
+            sources.iter().map_while(candidate).collect(),
         ),
-        Part::Heading(if sources.rows.len() > MOST_ROWS {
+        Element::Heading(if sources.len() > MOST_ROWS {
             format!("The first {MOST_ROWS} sources")
         } else {
             "All sources".into()
         }),
-        Part::Table(TextTable::of(&sources.head(MOST_ROWS), None)),
+        Element::Table(TextTable::of(
+            &tabulate::scan::sources(&sources[..sources.len().min(MOST_ROWS)]),
+            None,
+        )),
     ];
-    parts.extend(methods::scan());
-    Page { title: "Which sources vary?".into(), origin: "a scan".into(), parts }
+    elements.extend(methods::scan());
+    Page { title: "Which sources vary?".into(), origin: "a scan".into(), elements }
 }

@@ -1,4 +1,4 @@
-use microvar_eval::present::{Format, plain};
+use microvar_study::number::{Format, plain};
 use serde::Serialize;
 
 /// The extent of an axis and its ticks. Inside, a logarithmic one works with the logarithms.

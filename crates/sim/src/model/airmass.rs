@@ -1,4 +1,4 @@
-use super::fault::{FaultModel, Reach};
+use super::fault::{FaultModel, Sharing};
 use crate::SimulatedSource;
 use crate::process::Process;
 
@@ -21,13 +21,20 @@ impl FaultModel for Airmass {
         "airmass"
     }
 
-    fn process(&self, times: &[f64], source: &SimulatedSource) -> Option<(Process, Reach)> {
+    fn fingerprint(&self) -> String {
+        let Self { from, to, extinction, colour_term } = self;
+        format!(
+            "Airmass {{ from: {from:?}, to: {to:?}, extinction: {extinction:?}, colour_term: {colour_term:?} }}"
+        )
+    }
+
+    fn process(&self, times: &[f64], source: &SimulatedSource) -> Option<(Process, Sharing)> {
         let length = (times[times.len() - 1] - times[0]).max(f64::MIN_POSITIVE);
         let airmass = |time: &f64| self.from + (self.to - self.from) * ((time - times[0]) / length);
         let coefficient = self.extinction + self.colour_term * source.colour;
         Some((
             Process::Fixed(times.iter().map(|time| coefficient * airmass(time)).collect()),
-            Reach::Own,
+            Sharing::Own,
         ))
     }
 }

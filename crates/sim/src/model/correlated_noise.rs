@@ -1,4 +1,4 @@
-use super::fault::{FaultModel, Reach};
+use super::fault::{FaultModel, Sharing};
 use crate::SimulatedSource;
 use crate::process::Process;
 
@@ -18,8 +18,13 @@ impl FaultModel for CorrelatedNoise {
         "correlated_noise"
     }
 
-    fn process(&self, times: &[f64], source: &SimulatedSource) -> Option<(Process, Reach)> {
+    fn fingerprint(&self) -> String {
+        let Self { ratio, sigma, tau } = self;
+        format!("CorrelatedNoise {{ ratio: {ratio:?}, sigma: {sigma:?}, tau: {tau:?} }}")
+    }
+
+    fn process(&self, times: &[f64], source: &SimulatedSource) -> Option<(Process, Sharing)> {
         let sigma = libm::hypot(self.ratio * source.noise(), self.sigma);
-        Some((Process::damped(times, sigma, self.tau), Reach::Own))
+        Some((Process::damped(times, sigma, self.tau), Sharing::Own))
     }
 }

@@ -15,6 +15,10 @@ impl SignalModel for DampedRandomWalk {
         "damped_random_walk"
     }
 
+    fn fingerprint(&self) -> String {
+        format!("DampedRandomWalk {{ sigma: {:?}, tau: {:?} }}", self.sigma, self.tau)
+    }
+
     fn size(&self) -> (&'static str, f64) {
         ("sigma", self.sigma)
     }

@@ -6,7 +6,7 @@ use crate::process::Process;
 
 /// How a fault's random numbers are shared among the sources.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Reach {
+pub(crate) enum Sharing {
     /// Each source has its own.
     Own,
     /// All sources have the same.
@@ -20,8 +20,11 @@ pub(crate) trait FaultModel: Debug + Send + Sync + 'static {
     /// Its name, on which its random numbers depend.
     fn name(&self) -> &'static str;
 
+    /// The model and its parameters as text. Stored results hold a hash of it, so it must never change.
+    fn fingerprint(&self) -> String;
+
     /// What it adds to a source's magnitudes.
-    fn process(&self, times: &[f64], source: &SimulatedSource) -> Option<(Process, Reach)>;
+    fn process(&self, times: &[f64], source: &SimulatedSource) -> Option<(Process, Sharing)>;
 
     /// A source's true errors over its quoted ones.
     fn understatement(&self, _source: &SimulatedSource) -> f64 {

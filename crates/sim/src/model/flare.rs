@@ -19,6 +19,13 @@ impl SignalModel for Flare {
         "flare"
     }
 
+    fn fingerprint(&self) -> String {
+        let Self { amplitude, rise, decay, at } = self;
+        format!(
+            "Flare {{ amplitude: {amplitude:?}, rise: {rise:?}, decay: {decay:?}, at: {at:?} }}"
+        )
+    }
+
     fn size(&self) -> (&'static str, f64) {
         ("amplitude", self.amplitude)
     }

@@ -21,7 +21,7 @@ pub use airmass::Airmass;
 pub use correlated_noise::CorrelatedNoise;
 pub use damped_random_walk::DampedRandomWalk;
 pub use fault::Fault;
-pub(crate) use fault::Reach;
+pub(crate) use fault::Sharing;
 pub use flare::Flare;
 pub use outliers::Outliers;
 pub use random_walk::RandomWalk;

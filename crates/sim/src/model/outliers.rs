@@ -1,4 +1,4 @@
-use super::fault::{FaultModel, Reach};
+use super::fault::{FaultModel, Sharing};
 use crate::SimulatedSource;
 use crate::process::Process;
 
@@ -16,7 +16,11 @@ impl FaultModel for Outliers {
         "outliers"
     }
 
-    fn process(&self, _: &[f64], _: &SimulatedSource) -> Option<(Process, Reach)> {
-        Some((Process::Spikes { rate: self.rate, size: self.size }, Reach::Own))
+    fn fingerprint(&self) -> String {
+        format!("Outliers {{ rate: {:?}, size: {:?} }}", self.rate, self.size)
+    }
+
+    fn process(&self, _: &[f64], _: &SimulatedSource) -> Option<(Process, Sharing)> {
+        Some((Process::Spikes { rate: self.rate, size: self.size }, Sharing::Own))
     }
 }

@@ -16,6 +16,10 @@ impl SignalModel for RandomWalk {
         "random_walk"
     }
 
+    fn fingerprint(&self) -> String {
+        format!("RandomWalk {{ step: {:?}, per: {:?} }}", self.step, self.per)
+    }
+
     fn size(&self) -> (&'static str, f64) {
         ("step", self.step)
     }

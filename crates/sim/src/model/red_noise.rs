@@ -3,6 +3,12 @@ use microvar_stats::measure::{median, variance};
 use super::signal::SignalModel;
 use crate::process::Process;
 
+/// Harmonics up to this one are kept apart. Higher ones are merged, since a night cannot tell them
+/// from their neighbours.
+const LAST_SINGLE_HARMONIC: f64 = 128.0;
+/// The width of a merged band, over its frequency.
+const BAND_WIDTH: f64 = 0.02;
+
 /// Gaussian noise whose power falls as frequency^−slope.
 ///
 /// As in Timmer and König (1995), it is a sum of sines and cosines with normal coefficients, which
@@ -22,6 +28,10 @@ impl SignalModel for RedNoise {
         "red_noise"
     }
 
+    fn fingerprint(&self) -> String {
+        format!("RedNoise {{ sigma: {:?}, slope: {:?} }}", self.sigma, self.slope)
+    }
+
     fn size(&self) -> (&'static str, f64) {
         ("sigma", self.sigma)
     }
@@ -33,7 +43,8 @@ impl SignalModel for RedNoise {
         let nyquist = (2.0 * length / median(&mut lags)).min(1e7);
         let (mut basis, mut expected, mut harmonic) = (Vec::new(), 0.0, 1.0_f64);
         while harmonic <= nyquist {
-            let band = if harmonic < 128.0 { 1.0 } else { (0.02 * harmonic).floor() };
+            let band =
+                if harmonic < LAST_SINGLE_HARMONIC { 1.0 } else { (BAND_WIDTH * harmonic).floor() };
             let centre = harmonic + (band - 1.0) / 2.0;
             let size = (band * libm::pow(centre, -self.slope)).sqrt();
             let rate = std::f64::consts::TAU * centre / (4.0 * length);

@@ -1,4 +1,4 @@
-use super::fault::{FaultModel, Reach};
+use super::fault::{FaultModel, Sharing};
 use crate::SimulatedSource;
 use crate::process::Process;
 
@@ -18,7 +18,11 @@ impl FaultModel for Seeing {
         "seeing"
     }
 
-    fn process(&self, times: &[f64], _: &SimulatedSource) -> Option<(Process, Reach)> {
-        Some((Process::damped(times, self.sigma, self.tau), Reach::SharedUnevenly))
+    fn fingerprint(&self) -> String {
+        format!("Seeing {{ sigma: {:?}, tau: {:?} }}", self.sigma, self.tau)
+    }
+
+    fn process(&self, times: &[f64], _: &SimulatedSource) -> Option<(Process, Sharing)> {
+        Some((Process::damped(times, self.sigma, self.tau), Sharing::SharedUnevenly))
     }
 }

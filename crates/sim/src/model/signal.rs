@@ -8,6 +8,9 @@ pub(crate) trait SignalModel: Debug + Send + Sync + 'static {
     /// Its name, on which its random numbers depend.
     fn name(&self) -> &'static str;
 
+    /// The model and its parameters as text. Stored results hold a hash of it, so it must never change.
+    fn fingerprint(&self) -> String;
+
     /// The name and value, in magnitudes, of the parameter that sets its size.
     fn size(&self) -> (&'static str, f64);
 

@@ -17,6 +17,11 @@ impl SignalModel for Sinusoid {
         "sinusoid"
     }
 
+    fn fingerprint(&self) -> String {
+        let Self { amplitude, period, phase } = self;
+        format!("Sinusoid {{ amplitude: {amplitude:?}, period: {period:?}, phase: {phase:?} }}")
+    }
+
     fn size(&self) -> (&'static str, f64) {
         ("amplitude", self.amplitude)
     }

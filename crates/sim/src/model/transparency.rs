@@ -1,4 +1,4 @@
-use super::fault::{FaultModel, Reach};
+use super::fault::{FaultModel, Sharing};
 use crate::SimulatedSource;
 use crate::process::Process;
 
@@ -16,7 +16,11 @@ impl FaultModel for Transparency {
         "transparency"
     }
 
-    fn process(&self, times: &[f64], _: &SimulatedSource) -> Option<(Process, Reach)> {
-        Some((Process::damped(times, self.sigma, self.tau), Reach::Shared))
+    fn fingerprint(&self) -> String {
+        format!("Transparency {{ sigma: {:?}, tau: {:?} }}", self.sigma, self.tau)
+    }
+
+    fn process(&self, times: &[f64], _: &SimulatedSource) -> Option<(Process, Sharing)> {
+        Some((Process::damped(times, self.sigma, self.tau), Sharing::Shared))
     }
 }

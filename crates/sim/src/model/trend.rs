@@ -15,6 +15,10 @@ impl SignalModel for Trend {
         "trend"
     }
 
+    fn fingerprint(&self) -> String {
+        format!("Trend {{ change: {:?}, per: {:?} }}", self.change, self.per)
+    }
+
     fn size(&self) -> (&'static str, f64) {
         ("change", self.change)
     }

@@ -1,4 +1,4 @@
-use super::fault::{FaultModel, Reach};
+use super::fault::{FaultModel, Sharing};
 use crate::SimulatedSource;
 use crate::process::Process;
 use crate::random::{Key, Stream};
@@ -18,7 +18,11 @@ impl FaultModel for WrongErrors {
         "wrong_errors"
     }
 
-    fn process(&self, _: &[f64], _: &SimulatedSource) -> Option<(Process, Reach)> {
+    fn fingerprint(&self) -> String {
+        format!("WrongErrors {{ factor: {:?}, scatter: {:?} }}", self.factor, self.scatter)
+    }
+
+    fn process(&self, _: &[f64], _: &SimulatedSource) -> Option<(Process, Sharing)> {
         None
     }
 

@@ -1,5 +1,5 @@
 //! The Box–Muller transform in single precision, from additions, multiplications, one division and
-//! one square root. The deviates are good to about 1e-6 and reach 6.66 standard deviations.
+//! one square root. The deviates are good to about 1e-6 and sharing 6.66 standard deviations.
 
 use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_4, LN_2};
 

@@ -1,4 +1,8 @@
+use std::convert::Infallible;
+
 use microvar_stats::{LANES, Lanes, Real};
+use rand::TryRng;
+use rand::rand_core::utils;
 
 use super::box_muller::{direction, radius};
 use super::{Key, Words};
@@ -85,6 +89,23 @@ impl Stream {
     }
 }
 
+/// Through rand's traits a stream gives the words of its first run, for any of rand's distributions.
+impl TryRng for Stream {
+    type Error = Infallible;
+
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        Ok(self.words()[0])
+    }
+
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        utils::next_u64_via_u32(self)
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        utils::fill_bytes_via_next_word(bytes, || self.try_next_u32())
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use rand::rngs::Xoshiro128PlusPlus;
@@ -103,5 +124,6 @@ mod tests {
             let expected: Vec<_> = plain.iter_mut().map(Rng::next_u32).collect();
             assert_eq!(stream.words()[..], expected);
         }
+        assert_eq!(stream.next_u64(), plain[0].next_u64());
     }
 }

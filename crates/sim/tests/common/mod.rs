@@ -1,7 +1,7 @@
 //! The set-up of de Diego et al. (2015), for tests and benchmarks.
 
 use microvar_sim::model::{RandomWalk, Signal};
-use microvar_sim::{Experiment, Light, Scene, Schedule, SimulatedSource};
+use microvar_sim::{Baseline, Experiment, Scene, Schedule, SimulatedSource};
 use microvar_stats::{Alpha, Test};
 
 /// Table 1: each star's magnitude, and its error in millimagnitudes.
@@ -14,7 +14,7 @@ const STARS: [(f64, f64); 21] = [
 ];
 
 fn source(name: String, (mag, error): (f64, f64), signals: Vec<Signal>) -> SimulatedSource {
-    SimulatedSource { name, mag, colour: 0.0, light: Light::Steady(error / 1000.0), signals }
+    SimulatedSource { name, mag, colour: 0.0, baseline: Baseline::Steady(error / 1000.0), signals }
 }
 
 /// The quasar, the control and the 21 stars, at every star count and at both levels.

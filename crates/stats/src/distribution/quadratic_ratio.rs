@@ -41,10 +41,10 @@ impl QuadraticRatio {
     /// `noise` holds each frame's noise variance, and `steps` the walk's variance from each frame
     /// to the next.
     pub fn new(noise: &[f64], steps: &[f64], extra: usize) -> Self {
-        let (first_noise, mut doubt) = (noise[0], noise[0]);
+        let (first_noise, mut variance) = (noise[0], noise[0]);
         let rows = noise[1..].iter().zip(steps).map(|(&noise, &step)| {
-            let scale = 1.0 / (doubt + noise);
-            doubt *= noise * scale;
+            let scale = 1.0 / (variance + noise);
+            variance *= noise * scale;
             Row { noise, step, scale }
         });
         let (rows, extra) = (rows.collect(), extra as f64);
@@ -58,14 +58,14 @@ impl QuadraticRatio {
     /// ln det(aI + bΛ), on the branch that is continuous in s. For real a and b, its imaginary
     /// part is zero exactly when the matrix is positive definite.
     fn ln_determinant(&self, a: Complex64, b: Complex64) -> Complex64 {
-        let (real, mut doubt) = (a.im == 0.0 && b.im == 0.0, a * self.first_noise);
+        let (real, mut variance) = (a.im == 0.0 && b.im == 0.0, a * self.first_noise);
         let (mut product, mut scale, mut turns) = (Complex64::new(1.0, 0.0), 0.0, 0.0);
         for row in &self.rows {
             // The pivots are a Kalman filter's innovation variances. The usual recurrence for them
             // subtracts, and loses the weak walk of a long night in rounding.
-            let (ahead, noise) = (doubt + b * row.step, a * row.noise);
-            let pivot = (ahead + noise) * row.scale;
-            doubt = ahead * noise * pivot.conj() * (row.scale / pivot.norm_sqr());
+            let (predicted, noise) = (variance + b * row.step, a * row.noise);
+            let pivot = (predicted + noise) * row.scale;
+            variance = predicted * noise * pivot.conj() * (row.scale / pivot.norm_sqr());
             if real && pivot.re <= 0.0 {
                 return Complex64::new(f64::NAN, PI);
             }
@@ -133,8 +133,9 @@ fn ln_tail(cumulant: impl Fn(Complex64) -> Complex64) -> f64 {
     while width > 1e-15 * saddle && peak - exponent(Complex64::new(saddle, width)).re > 0.5 {
         width *= 0.5;
     }
-    // On a vertical line the integrand always shrinks, but may ring for long. On a hyperbola that
-    // leans the right way it dies quickly, and on one that leans the wrong way it grows.
+    // Along a hyperbola that bends the right way the integrand falls off quickly, and along one that
+    // bends the wrong way it grows, so both are tried. The last resort is a vertical line, along
+    // which it always falls but may oscillate for a long way.
     let along = |lean| integrate(|z| exponent(z * width + saddle) - peak, lean);
     let integral = [0.4, -0.4, 0.0].into_iter().find_map(along).unwrap_or(f64::NAN);
     let ln_p = peak + libm::log(integral * width / PI);

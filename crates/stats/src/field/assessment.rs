@@ -3,8 +3,9 @@ use super::calibration::Calibration;
 use super::screen::Measured;
 use super::weights::ensemble_weights;
 use crate::measure::mean;
-use crate::method::{Anova, Calibrated};
-use crate::statistic::Nights;
+use crate::method::anova::Anova;
+use crate::method::calibrated::Calibrated;
+use crate::statistic::Magnitudes;
 use crate::{Alpha, Curves, Outcome, Reason, Test};
 
 /// A night's target and each of its stars, set against the rest of the field.
@@ -38,7 +39,7 @@ impl Assessment {
         Test::from(Calibrated { screen: false }).check(design, stars.len())?;
         curves.check_finite(stars.len())?;
         let measured = |curves: &Curves, screening: bool| {
-            let (nights, design) = (Nights::observed(curves), curves.design());
+            let (nights, design) = (Magnitudes::observed(curves), curves.design());
             let mut binning = Binning::new(design, design.stars.len());
             binning.sources = (0..design.sources.len()).collect();
             let mut calibration = Calibration::new(nights.path, design, &binning);

@@ -3,10 +3,10 @@ use super::excess::Excess;
 use super::noise_curve::NoiseCurve;
 use super::scatter::Scatter;
 use super::weights::leave_out;
-use crate::statistic::Nights;
+use crate::statistic::Magnitudes;
 use crate::{Design, Real, VectorPath, order};
 
-/// Nights reduced to each source's centred bin means.
+/// Magnitudes reduced to each source's centred bin means.
 pub(super) struct Binned<T> {
     /// Source by source.
     means: Vec<T>,
@@ -48,7 +48,7 @@ impl<T: Real> Binned<T> {
 
     /// The means of the first `done` sources are known already.
     #[inline(always)]
-    pub(super) fn fill(&mut self, nights: &Nights<T>, binning: &Binning, done: usize) {
+    pub(super) fn fill(&mut self, nights: &Magnitudes<T>, binning: &Binning, done: usize) {
         let (design, runs) = (nights.design, binning.alike.len());
         self.noise.resize(design.sources.len() * runs, T::ZERO);
         self.weights.resize(self.noise.len(), T::ZERO);
@@ -86,7 +86,7 @@ impl<T: Real> Binned<T> {
 
     /// Sources weigh their frames differently, so clouds must be taken out before binning.
     #[inline(always)]
-    fn find_zero_points(&mut self, nights: &Nights<T>, stars: &[usize]) {
+    fn find_zero_points(&mut self, nights: &Magnitudes<T>, stars: &[usize]) {
         let frames = nights.design.frames();
         for &star in stars {
             let mut sum = T::ZERO;
@@ -119,7 +119,7 @@ impl<T: Real> Binned<T> {
     }
 
     #[inline(always)]
-    fn weigh_frames(&mut self, nights: &Nights<T>, binning: &Binning, source: usize) {
+    fn weigh_frames(&mut self, nights: &Magnitudes<T>, binning: &Binning, source: usize) {
         let (design, bins, curve) = (nights.design, &binning.bins, nights.curve(source));
         // Steady error bars may be 0, as a pivot's are, and so cannot be weights.
         let bars = design.sources[source].errors.as_ref().filter(|bars| !bars.is_steady());
@@ -175,7 +175,7 @@ impl<T: Real> Binned<T> {
     #[inline(always)]
     pub(super) fn excesses(
         &mut self,
-        nights: &Nights<T>,
+        nights: &Magnitudes<T>,
         binning: &Binning,
         kept: &[T],
         out: &mut [Excess<T>],

@@ -1,7 +1,7 @@
 use super::binned::Binned;
 use super::binning::{Bars, Binning};
 use super::screen::{Measured, Screen};
-use crate::statistic::Nights;
+use crate::statistic::Magnitudes;
 use crate::{Design, Real, VectorPath};
 
 /// Complete nights, each source measured against the stars. Its buffers serve batch after batch.
@@ -23,7 +23,7 @@ impl<T: Real> Calibration<T> {
     #[inline(never)]
     pub(crate) fn measure(
         &mut self,
-        nights: &Nights<T>,
+        nights: &Magnitudes<T>,
         (binning, previous): (&Binning, Option<&Binning>),
         screening: bool,
     ) -> &Measured<T> {

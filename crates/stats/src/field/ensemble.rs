@@ -10,7 +10,7 @@ use super::weights::leave_out;
 use crate::{Groups, Real};
 
 /// The fewest epochs on which a source is tested.
-pub(super) const LEAST_FRAMES: usize = 6;
+pub const LEAST_FRAMES: usize = 6;
 /// A variance, in mag², that only rounding errors give.
 pub(super) const FLAT: f64 = 1e-24;
 

@@ -4,7 +4,7 @@ use crate::distribution::{Dof, Null, normal_deviate};
 use crate::{Alpha, Real, VectorPath, order};
 
 /// The fewest stars that say anything about a field's habits.
-pub(crate) const LEAST_STARS: usize = 3;
+pub const LEAST_STARS: usize = 3;
 /// A source is compared with this many stars, the closest to it in faintness.
 pub(super) const NEIGHBOURS: usize = 30;
 /// The belief in [`least_variance`](super::excess::Sampling::least_variance) counts as much as

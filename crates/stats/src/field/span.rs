@@ -2,7 +2,7 @@ use std::ops::Range;
 
 use crate::Real;
 
-/// Some consecutive rows of a sorted list. Nights lose different stars, so each has its own.
+/// Some consecutive rows of a sorted list. Magnitudes lose different stars, so each has its own.
 pub(super) struct Span<T> {
     pub(super) start: T,
     pub(super) end: T,

@@ -7,9 +7,8 @@ use super::peers::{LEVEL, SOURCE, VALUE};
 use super::span::nearest;
 use super::stable::Stable;
 use crate::differential::Spread;
-use crate::distribution::{Dof, Null};
 use crate::measure::median;
-use crate::method::ErrorFit;
+use crate::method::enhanced_f::{self, Stack};
 use crate::{Outcome, Real, VectorPath};
 
 /// The most stars in the mean reference star, and the number of comparison stars.
@@ -178,13 +177,9 @@ impl<'a> Survey<'a> {
         let (all, count) = (&self.comparisons, COMPARISON_STARS + 1);
         let near = &all[nearest(all.len(), |place| all[place].level, own.level, count)];
         let stars = near.iter().filter(|star| star.source != own.source);
-        let fit = ErrorFit::new(stars.clone().map(|star| &star.spread));
-        let dof = stars.clone().map(|star| star.dof).sum::<usize>() as f64;
-        let stack: f64 =
-            stars.clone().map(|star| fit.scaled_variance(&star.spread) * star.dof as f64).sum();
-        let level = fit.for_target(own.spread.exp_mean, false);
-        let fitted = if stars.count() > 1 { 2.0 } else { 0.0 };
-        let null = Null::F(Dof::new(own.dof as f64)?, Dof::new(dof - fitted)?);
-        Outcome::new(own.spread.variance * dof / (stack * level * level), null).ok()
+        let weighted = stars.clone().map(|star| (&star.spread, star.dof as f64));
+        let null =
+            enhanced_f::null(own.dof, stars.clone().map(|star| star.dof).sum(), stars.count());
+        Outcome::new(Stack::new(weighted, count).ratio(&own.spread, false), null?).ok()
     }
 }

@@ -1,12 +1,14 @@
-use crate::differential::{each_curve, shifted_sums};
-use crate::distribution::{Dof, Null};
-use crate::reference::Layout;
-use crate::statistic::{Nights, Statistic};
-use crate::{Design, Needs, Real, Reason, Reference, Workspace};
+//! One-way ANOVA on the target minus the reference star (de Diego et al. 1998).
+//!
+//! F = MS(between groups) / MS(within groups), with (a − 1, N − a) degrees of freedom.
 
-/// One-way ANOVA on the target minus the reference star (de Diego et al. 1998).
-///
-/// F = MS(between groups) / MS(within groups), with (a − 1, N − a) degrees of freedom.
+use crate::differential::shifted_sums;
+use crate::distribution::{Dof, Null};
+use crate::reference::StarRoles;
+use crate::statistic::{Magnitudes, Statistic, Task, declare};
+use crate::{Design, Needs, Real, Reason, Reference};
+
+/// The test.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Anova;
 
@@ -18,7 +20,7 @@ pub(super) fn one_way_null(design: &Design) -> Null {
 /// The one-way F of `curve − reference`. `means` is a buffer of at least one value for each group.
 #[inline(always)]
 pub(super) fn one_way<T: Real>(
-    nights: &Nights<T>,
+    nights: &Magnitudes<T>,
     curve: &[T],
     reference: &[T],
     means: &mut [T],
@@ -44,34 +46,40 @@ pub(super) fn one_way<T: Real>(
     between / (within * (count - 1.0))
 }
 
+declare!(Anova {
+    name: "anova",
+    title: "ANOVA",
+    summary: "One-way ANOVA on the target minus the reference star.",
+    phrase: "one-way ANOVA (de Diego et al. 1998)",
+    citations: &[(
+        "de Diego et al. 1998",
+        "de Diego, J. A., Dultzin-Hacyan, D., Ramírez, A., & Benítez, E. 1998, ApJ, 501, 69"
+    )],
+});
+
 impl Statistic for Anova {
-    type Plan = Layout;
+    type Plan = StarRoles;
+
+    fn fingerprint(&self) -> String {
+        "Anova".into()
+    }
 
     fn needs(&self) -> Needs {
         Needs { groups: true, ..Needs::LEAST }
     }
 
-    fn plan(&self, design: &Design, stars: usize) -> Result<Layout, Reason> {
-        Reference::Brightest.layout(design, stars)
+    fn plan(&self, design: &Design, stars: usize) -> Result<StarRoles, Reason> {
+        Reference::Brightest.roles(design, stars)
     }
 
-    fn null(&self, design: &Design, _: &Layout, _: usize) -> Null {
+    fn null(&self, design: &Design, _: &StarRoles, _: usize) -> Null {
         one_way_null(design)
     }
 
     #[inline(always)]
-    fn compute<T: Real>(
-        &self,
-        nights: &Nights<T>,
-        plans: &[Layout],
-        work: &mut Workspace<T>,
-        out: &mut [T],
-    ) {
-        each_curve(
-            nights,
-            plans,
-            work,
-            out,
+    fn compute<T: Real>(&self, task: Task<T, StarRoles>) {
+        let nights = task.nights;
+        task.each_curve(
             #[inline(always)]
             |_, curve| one_way(nights, curve.mags, curve.reference, curve.buffer),
         );

@@ -1,27 +1,43 @@
-use crate::differential::each_curve;
-use crate::distribution::Null;
-use crate::reference::Layout;
-use crate::statistic::{Nights, Statistic};
-use crate::{Design, Needs, Real, Reason, Reference, Workspace};
+//! Bartels' (1982) rank von Neumann ratio of the target minus the reference star:
+//! Σ (Rᵢ − Rᵢ₊₁)² / Σ (Rᵢ − mean R)². Smooth change makes it small. p is from his beta
+//! approximation, which he gives for ten or more values.
 
-/// Bartels' (1982) rank von Neumann ratio of the target minus the reference star:
-/// Σ (Rᵢ − Rᵢ₊₁)² / Σ (Rᵢ − mean R)². Smooth change makes it small. p is from his beta
-/// approximation, which he gives for ten or more values.
+use crate::distribution::Null;
+use crate::reference::StarRoles;
+use crate::statistic::{Statistic, Task, declare};
+use crate::{Design, Needs, Real, Reason, Reference};
+
+/// The test.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Bartels;
 
+declare!(Bartels {
+    name: "bartels",
+    title: "Bartels",
+    summary: "Bartels' rank von Neumann ratio: are neighbouring frames too alike?",
+    phrase: "the rank von Neumann ratio (Bartels 1982)",
+    citations: &[(
+        "Bartels 1982",
+        "Bartels, R. 1982, Journal of the American Statistical Association, 77, 40"
+    )],
+});
+
 impl Statistic for Bartels {
-    type Plan = Layout;
+    type Plan = StarRoles;
+
+    fn fingerprint(&self) -> String {
+        "Bartels".into()
+    }
 
     fn needs(&self) -> Needs {
         Needs { frames: 10, ..Needs::LEAST }
     }
 
-    fn plan(&self, design: &Design, stars: usize) -> Result<Layout, Reason> {
-        Reference::Brightest.layout(design, stars)
+    fn plan(&self, design: &Design, stars: usize) -> Result<StarRoles, Reason> {
+        Reference::Brightest.roles(design, stars)
     }
 
-    fn null(&self, design: &Design, _: &Layout, _: usize) -> Null {
+    fn null(&self, design: &Design, _: &StarRoles, _: usize) -> Null {
         let n = design.frames() as f64;
         let variance = 4.0 * (n - 2.0) * (5.0 * n * n - 2.0 * n - 9.0)
             / (5.0 * n * (n + 1.0) * (n - 1.0) * (n - 1.0));
@@ -29,18 +45,9 @@ impl Statistic for Bartels {
     }
 
     #[inline(always)]
-    fn compute<T: Real>(
-        &self,
-        nights: &Nights<T>,
-        plans: &[Layout],
-        work: &mut Workspace<T>,
-        out: &mut [T],
-    ) {
-        each_curve(
-            nights,
-            plans,
-            work,
-            out,
+    fn compute<T: Real>(&self, task: Task<T, StarRoles>) {
+        let nights = task.nights;
+        task.each_curve(
             #[inline(always)]
             |_, curve| ratio(curve.ranks(nights.flat_variance)),
         );

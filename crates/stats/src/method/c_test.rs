@@ -1,11 +1,13 @@
-use super::f_test::Pairs;
-use super::{Comparison, FTest, Scaling};
-use crate::distribution::{Dof, Null};
-use crate::statistic::{Nights, Statistic};
-use crate::{Alpha, Design, Needs, Real, Reason, Workspace};
+//! The C-test (Jang and Miller 1997): C = sd(q − r) / sd(c − r), read as if it were a normal
+//! deviate, so that 2.576 stands for 1%. It is not one, and its nominal p is far too large.
 
-/// The C-test (Jang and Miller 1997): C = sd(q − r) / sd(c − r), read as if it were a normal
-/// deviate, so that 2.576 stands for 1%. It is not one, and its nominal p is far too large.
+use super::f_test::{Comparison, FTest, Pairs, Scaling};
+use crate::about::DE_DIEGO_2010;
+use crate::distribution::{Dof, Null};
+use crate::statistic::{Statistic, Task, declare};
+use crate::{Alpha, Design, Needs, Real, Reason};
+
+/// The test, with its options.
 #[derive(Clone, Debug)]
 pub struct CTest(FTest);
 
@@ -16,8 +18,23 @@ impl CTest {
     }
 }
 
+declare!(CTest {
+    name: "c_test",
+    title: "C-test",
+    summary: "The C-test. It is not a valid test, and is here for comparison with older work.",
+    phrase: "the C-test (Jang & Miller 1997), which is not a valid test (de Diego 2010)",
+    citations: &[
+        ("Jang & Miller 1997", "Jang, M., & Miller, H. R. 1997, AJ, 114, 565"),
+        DE_DIEGO_2010
+    ],
+});
+
 impl Statistic for CTest {
     type Plan = Pairs;
+
+    fn fingerprint(&self) -> String {
+        format!("CTest({})", self.0.fingerprint())
+    }
 
     fn needs(&self) -> Needs {
         self.0.needs()
@@ -32,14 +49,9 @@ impl Statistic for CTest {
     }
 
     #[inline(always)]
-    fn compute<T: Real>(
-        &self,
-        nights: &Nights<T>,
-        plans: &[Pairs],
-        work: &mut Workspace<T>,
-        out: &mut [T],
-    ) {
-        self.0.compute(nights, plans, work, out);
+    fn compute<T: Real>(&self, task: Task<T, Pairs>) {
+        let Task { nights, plans, work, out } = task;
+        self.0.compute(Task { nights, plans, work, out });
         for ratio in &mut out[..plans.len() * nights.design.targets.len()] {
             *ratio = ratio.sqrt();
         }

@@ -1,12 +1,14 @@
+//! The test of whether the target stands out from the field's own stars; see [`crate::field`].
+//!
+//! The statistic is the normal deviate that has the same p as the target's Student's t.
+
 use crate::batch::BatchMember;
 use crate::distribution::{Null, StudentLimits};
-use crate::field::{Binning, Calibration, LEAST_STARS, MOST_DOF, Standing};
-use crate::statistic::{Nights, Statistic};
+use crate::field::{Binning, Calibration, LEAST_FRAMES, LEAST_STARS, MOST_DOF, Standing};
+use crate::statistic::{Magnitudes, Statistic, Task, declare};
 use crate::{Alpha, Decision, Design, Lanes, Needs, Real, Reason, Workspace};
 
-/// The test of whether the target stands out from the field's own stars; see [`crate::field`].
-///
-/// The statistic is the normal deviate that has the same p as the target's Student's t.
+/// The test, with its options.
 #[derive(Clone, Copy, Debug)]
 pub struct Calibrated {
     /// First leave out the stars that vary, where the design allows it.
@@ -18,7 +20,7 @@ impl Calibrated {
     #[inline(always)]
     fn standings<T: Real>(
         self,
-        nights: &Nights<T>,
+        nights: &Magnitudes<T>,
         plans: &[Binning],
         work: &mut Workspace<T>,
         mut each: impl FnMut(usize, Standing<T>),
@@ -36,11 +38,23 @@ impl Calibrated {
     }
 }
 
+declare!(Calibrated {
+    name: "calibrated",
+    title: "Calibrated",
+    summary: "Does the target stand out from what the field's own stars do? It holds its level under correlated noise.",
+    phrase: "microvar's calibrated test, which is not yet peer reviewed",
+    citations: &[],
+});
+
 impl Statistic for Calibrated {
     type Plan = Binning;
 
+    fn fingerprint(&self) -> String {
+        format!("Calibrated {{ screen: {} }}", self.screen)
+    }
+
     fn needs(&self) -> Needs {
-        Needs { frames: 6, stars: LEAST_STARS, ..Needs::LEAST }
+        Needs { frames: LEAST_FRAMES, stars: LEAST_STARS, ..Needs::LEAST }
     }
 
     fn plan(&self, design: &Design, stars: usize) -> Result<Binning, Reason> {
@@ -51,13 +65,8 @@ impl Statistic for Calibrated {
         Null::NormalAbove
     }
 
-    fn compute<T: Real>(
-        &self,
-        nights: &Nights<T>,
-        plans: &[Binning],
-        work: &mut Workspace<T>,
-        out: &mut [T],
-    ) {
+    fn compute<T: Real>(&self, task: Task<T, Binning>) {
+        let Task { nights, plans, work, out } = task;
         self.standings(nights, plans, work, |place, standing| out[place] = standing.deviate());
     }
 
@@ -82,7 +91,7 @@ struct ByT {
 impl BatchMember for ByT {
     fn decide(
         &self,
-        nights: &Nights<Lanes>,
+        nights: &Magnitudes<Lanes>,
         work: &mut Workspace<Lanes>,
         statistics: &mut [Lanes],
         decisions: &mut [Decision],

@@ -1,11 +1,12 @@
-use crate::differential::each_curve;
-use crate::distribution::{Dof, Null};
-use crate::reference::Layout;
-use crate::statistic::{Nights, Statistic};
-use crate::{Design, Needs, Real, Reason, Reference, Workspace};
+//! χ² = Σ ((m − weighted mean) / error)² on the target minus the reference star, with N − 1
+//! degrees of freedom. It trusts the error bars entirely.
 
-/// χ² = Σ ((m − weighted mean) / error)² on the target minus the reference star, with N − 1
-/// degrees of freedom. It trusts the error bars entirely.
+use crate::distribution::{Dof, Null};
+use crate::reference::StarRoles;
+use crate::statistic::{Statistic, Task, declare};
+use crate::{Design, Needs, Real, Reason, Reference};
+
+/// The test.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ChiSquare;
 
@@ -47,29 +48,41 @@ impl FrameWeights {
 }
 
 pub(crate) struct Weighted {
-    layout: Layout,
+    roles: StarRoles,
     targets: Vec<FrameWeights>,
 }
 
-impl AsRef<Layout> for Weighted {
-    fn as_ref(&self) -> &Layout {
-        &self.layout
+impl AsRef<StarRoles> for Weighted {
+    fn as_ref(&self) -> &StarRoles {
+        &self.roles
     }
 }
 
+declare!(ChiSquare {
+    name: "chi_square",
+    title: "χ²",
+    summary: "Chi-square about the weighted mean. It trusts the error bars entirely.",
+    phrase: "the χ² test",
+    citations: &[],
+});
+
 impl Statistic for ChiSquare {
     type Plan = Weighted;
+
+    fn fingerprint(&self) -> String {
+        "ChiSquare".into()
+    }
 
     fn needs(&self) -> Needs {
         Needs { errors: true, ..Needs::LEAST }
     }
 
     fn plan(&self, design: &Design, stars: usize) -> Result<Weighted, Reason> {
-        let layout = Reference::brightest(design, stars, 1);
+        let roles = Reference::brightest(design, stars, 1);
         let weights = |&target: &usize| {
-            FrameWeights::new((0..design.frames()).map(|i| layout.square_error(design, target, i)))
+            FrameWeights::new((0..design.frames()).map(|i| roles.square_error(design, target, i)))
         };
-        Ok(Weighted { targets: design.targets.iter().map(weights).collect(), layout })
+        Ok(Weighted { targets: design.targets.iter().map(weights).collect(), roles })
     }
 
     fn null(&self, design: &Design, _: &Weighted, _: usize) -> Null {
@@ -77,18 +90,9 @@ impl Statistic for ChiSquare {
     }
 
     #[inline(always)]
-    fn compute<T: Real>(
-        &self,
-        nights: &Nights<T>,
-        plans: &[Weighted],
-        work: &mut Workspace<T>,
-        out: &mut [T],
-    ) {
-        each_curve(
-            nights,
-            plans,
-            work,
-            out,
+    fn compute<T: Real>(&self, task: Task<T, Weighted>) {
+        let nights = task.nights;
+        task.each_curve(
             #[inline(always)]
             |plan, curve| {
                 plan.targets[curve.target].chi_square(

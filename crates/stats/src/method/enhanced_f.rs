@@ -1,15 +1,18 @@
-use super::ErrorFit;
-use crate::differential::{Spread, each_spread};
+//! The enhanced F-test (de Diego 2014; de Diego et al. 2015).
+//!
+//! The k comparison stars' curves are centred, scaled to the target's brightness by a fit of
+//! scatter against magnitude, and stacked. F = var(target) / var(stack), with (N − 1, k(N − 1) − 2)
+//! degrees of freedom. With one comparison star there is no fit, no scaling and no − 2.
+
+use super::error_fit::ErrorFit;
+use crate::about::{DE_DIEGO_2014, DE_DIEGO_2015};
+use crate::differential::Spread;
 use crate::distribution::{Dof, Null};
-use crate::reference::Layout;
-use crate::statistic::{Nights, Statistic};
+use crate::reference::StarRoles;
+use crate::statistic::{Magnitudes, Statistic, Task, declare};
 use crate::{Curves, Design, Needs, Real, Reason, Reference, Workspace};
 
-/// The enhanced F-test (de Diego 2014; de Diego et al. 2015).
-///
-/// The k comparison stars' curves are centred, scaled to the target's brightness by a fit of
-/// scatter against magnitude, and stacked. F = var(target) / var(stack), with (N − 1, k(N − 1) − 2)
-/// degrees of freedom. With one comparison star there is no fit, no scaling and no − 2.
+/// The test, with its options.
 #[derive(Clone, Debug, Default)]
 pub struct EnhancedF {
     /// Follow the fit beyond the brightest comparison star.
@@ -46,6 +49,45 @@ pub struct EnhancedFSteps {
     pub comparisons: Vec<FittedCurve>,
 }
 
+/// The comparison stars' variances, scaled by the error fit and added up.
+pub(crate) struct Stack<T> {
+    fit: ErrorFit<T>,
+    sum: T,
+    weight: f64,
+}
+
+impl<T: Real> Stack<T> {
+    /// Fits all `stars`, and stacks the first `count`. Each has a weight, in proportion to its
+    /// degrees of freedom.
+    #[inline(always)]
+    pub(crate) fn new<'a>(
+        stars: impl Iterator<Item = (&'a Spread<T>, f64)> + Clone,
+        count: usize,
+    ) -> Self {
+        let fit = ErrorFit::new(stars.clone().map(|(star, _)| star));
+        let (mut sum, mut weight) = (T::ZERO, 0.0);
+        for (star, own) in stars.take(count) {
+            sum += fit.scaled_variance(star) * own;
+            weight += own;
+        }
+        Self { fit, sum, weight }
+    }
+
+    /// F for one target.
+    #[inline(always)]
+    pub(crate) fn ratio(&self, target: &Spread<T>, extrapolate: bool) -> T {
+        let level = self.fit.for_target(target.exp_mean, extrapolate);
+        target.variance * self.weight / (self.sum * level * level)
+    }
+}
+
+/// The distribution of F, from the degrees of freedom of the target and of the stack. The error
+/// fit takes two of the stack's, unless there is only one star and so no fit.
+pub(crate) fn null(target: usize, stack: usize, fitted_stars: usize) -> Option<Null> {
+    let fitted = if fitted_stars > 1 { 2 } else { 0 };
+    Some(Null::F(Dof::new(target as f64)?, Dof::new(stack.checked_sub(fitted)? as f64)?))
+}
+
 impl EnhancedF {
     /// The error fit behind the test with the first `stars` stars.
     pub fn steps(&self, curves: &Curves, stars: usize) -> Result<EnhancedFSteps, Reason> {
@@ -53,7 +95,8 @@ impl EnhancedF {
         let plans = [crate::test::plan(self, design, stars)?];
         curves.check_finite(stars)?;
         let mut work = Workspace::new(design);
-        self.compute(&Nights::observed(curves), &plans, &mut work, &mut [0.0]);
+        let nights = &Magnitudes::observed(curves);
+        self.compute(Task { nights, plans: &plans, work: &mut work, out: &mut [0.0] });
         let comparisons = plans[0].comparisons(design);
         let fit = ErrorFit::new(comparisons.clone().map(|star| &work.spreads[star]));
         let place = |source: usize| {
@@ -66,55 +109,60 @@ impl EnhancedF {
         if fit.s0.is_nan() { Err(Reason::FlatCurve) } else { Ok(steps) }
     }
 
-    fn stacked(&self, layout: &Layout) -> usize {
-        self.comparisons.unwrap_or(layout.comparison_count())
+    fn stacked(&self, roles: &StarRoles) -> usize {
+        self.comparisons.unwrap_or(roles.comparison_count())
     }
 }
 
+declare!(EnhancedF {
+    name: "enhanced_f",
+    title: "Enhanced F",
+    summary: "The enhanced F-test: the target's variance against that of all comparison stars, scaled by an error fit.",
+    phrase: "the enhanced F-test (de Diego 2014; de Diego et al. 2015)",
+    citations: &[DE_DIEGO_2014, DE_DIEGO_2015],
+});
+
 impl Statistic for EnhancedF {
-    type Plan = Layout;
+    type Plan = StarRoles;
+
+    fn fingerprint(&self) -> String {
+        let Self { extrapolate, comparisons, reference } = self;
+        let reference = match reference {
+            Reference::Brightest => "Brightest".into(),
+            Reference::MeanOfBrightest(count) => format!("MeanOfBrightest({count})"),
+            Reference::Mean(names) => format!("Mean({names:?})"),
+        };
+        format!(
+            "EnhancedF {{ extrapolate: {extrapolate}, comparisons: {comparisons:?}, reference: {reference} }}"
+        )
+    }
 
     fn needs(&self) -> Needs {
         let stars = self.reference.size() + self.comparisons.unwrap_or(1);
-        // One stacked curve must outlast the two degrees of freedom that the fit takes.
+        // The fit takes two degrees of freedom, so a single stacked curve needs a fourth frame.
         Needs { stars, frames: if self.comparisons == Some(1) { 4 } else { 3 }, ..Needs::LEAST }
     }
 
-    fn plan(&self, design: &Design, stars: usize) -> Result<Layout, Reason> {
-        self.reference.layout(design, stars)
+    fn plan(&self, design: &Design, stars: usize) -> Result<StarRoles, Reason> {
+        self.reference.roles(design, stars)
     }
 
-    fn null(&self, design: &Design, layout: &Layout, _: usize) -> Null {
+    fn null(&self, design: &Design, roles: &StarRoles, _: usize) -> Null {
         let each = design.frames() - 1;
-        let fitted = if layout.comparison_count() > 1 { 2 } else { 0 };
-        Null::F(Dof::count(each), Dof::count(self.stacked(layout) * each - fitted))
+        null(each, self.stacked(roles) * each, roles.comparison_count())
+            .expect("a test's needs leave it a degree of freedom")
     }
 
     #[inline(always)]
-    fn compute<T: Real>(
-        &self,
-        nights: &Nights<T>,
-        plans: &[Layout],
-        work: &mut Workspace<T>,
-        out: &mut [T],
-    ) {
-        let design = nights.design;
-        each_spread(
-            nights,
-            plans,
-            work,
-            out,
+    fn compute<T: Real>(&self, task: Task<T, StarRoles>) {
+        let design = task.nights.design;
+        task.each_spread(
             #[inline(always)]
-            |layout, spreads, out| {
-                let stars = layout.comparisons(design).map(|star| &spreads[star]);
-                let fit = ErrorFit::new(stars.clone());
-                let (mut stack, count) = (T::ZERO, self.stacked(layout));
-                for star in stars.take(count) {
-                    stack += fit.scaled_variance(star);
-                }
+            |roles, spreads, out| {
+                let stars = roles.comparisons(design).map(|star| &spreads[star]);
+                let stack = Stack::new(stars.map(|star| (star, 1.0)), self.stacked(roles));
                 for (out, &target) in out.iter_mut().zip(&design.targets) {
-                    let level = fit.for_target(spreads[target].exp_mean, self.extrapolate);
-                    *out = spreads[target].variance * count as f64 / (stack * level * level);
+                    *out = stack.ratio(&spreads[target], self.extrapolate);
                 }
             },
         );

@@ -31,7 +31,8 @@ impl<T: Real> ErrorFit<T> {
         let lever = xx * count - x * x;
         let free = ((xs * count - x * s) / lever).at_least(T::ZERO);
         // Stars of one brightness, to within rounding, say nothing about the slope.
-        let a = lever.above(x * x * 1e-14, free, T::ZERO);
+        const ROUNDING: f64 = 1e-14;
+        let a = lever.above(x * x * ROUNDING, free, T::ZERO);
         let s0 = (s - a * x) * (1.0 / count);
         Self { s0: s0.at_least(T::ZERO), a: T::ZERO.above(s0, xs / xx, a), brightest }
     }

@@ -1,19 +1,35 @@
-use super::power_enhanced_f::Weights;
-use crate::differential::each_spread;
-use crate::distribution::{Dof, Null};
-use crate::statistic::{Nights, Statistic};
-use crate::{Design, Needs, Real, Reason, Workspace};
+//! The F^η test (Goyal et al. 2013): F = var(q − r) / (η² e²), referred to F with (N − 1, N − 1)
+//! degrees of freedom as the literature does.
 
-/// The F^η test (Goyal et al. 2013): F = var(q − r) / (η² e²), referred to F with (N − 1, N − 1)
-/// degrees of freedom as the literature does.
+use super::power_enhanced_f::Weights;
+use crate::distribution::{Dof, Null};
+use crate::statistic::{Statistic, Task, declare};
+use crate::{Design, Needs, Real, Reason};
+
+/// The test, with its options.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FEta {
     /// The factor by which the error bars are too small. `None` measures it on the comparison stars.
     pub eta: Option<f64>,
 }
 
+declare!(FEta {
+    name: "f_eta",
+    title: "Fη",
+    summary: "The target's variance against its error bars, which are taken to be too small by a factor eta.",
+    phrase: "the F-test with error bars scaled by η (Goyal et al. 2013)",
+    citations: &[(
+        "Goyal et al. 2013",
+        "Goyal, A., Mhaskey, M., Gopal-Krishna, et al. 2013, Journal of Astrophysics and Astronomy, 34, 273"
+    )],
+});
+
 impl Statistic for FEta {
     type Plan = Weights;
+
+    fn fingerprint(&self) -> String {
+        format!("FEta {{ eta: {:?} }}", self.eta)
+    }
 
     fn needs(&self) -> Needs {
         Needs { stars: if self.eta.is_some() { 0 } else { 2 }, errors: true, ..Needs::LEAST }
@@ -29,18 +45,9 @@ impl Statistic for FEta {
     }
 
     #[inline(always)]
-    fn compute<T: Real>(
-        &self,
-        nights: &Nights<T>,
-        plans: &[Weights],
-        work: &mut Workspace<T>,
-        out: &mut [T],
-    ) {
-        each_spread(
-            nights,
-            plans,
-            work,
-            out,
+    fn compute<T: Real>(&self, task: Task<T, Weights>) {
+        let nights = task.nights;
+        task.each_spread(
             #[inline(always)]
             |plan, spreads, out| {
                 let eta_squared = match self.eta {

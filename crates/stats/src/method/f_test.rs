@@ -1,11 +1,13 @@
-use crate::differential::each_spread;
-use crate::distribution::{Dof, Null};
-use crate::reference::{Layout, find};
-use crate::statistic::{Nights, Statistic};
-use crate::{Design, Needs, Noise, Real, Reason, Reference, Workspace};
+//! The F-test against one comparison star: F = var(q − r) / var(c − r), with (N − 1, N − 1)
+//! degrees of freedom.
 
-/// The F-test against one comparison star: F = var(q − r) / var(c − r), with (N − 1, N − 1)
-/// degrees of freedom.
+use crate::about::DE_DIEGO_2010;
+use crate::distribution::{Dof, Null};
+use crate::reference::{StarRoles, find};
+use crate::statistic::{Statistic, Task, declare};
+use crate::{Design, Needs, Noise, Real, Reason, Reference};
+
+/// The test, with its options.
 #[derive(Clone, Debug, Default)]
 pub struct FTest {
     /// How the difference in brightness between the target and the comparison star is allowed for.
@@ -42,19 +44,43 @@ impl Default for Comparison {
 }
 
 pub(crate) struct Pairs {
-    layout: Layout,
+    roles: StarRoles,
     /// For each target, its comparison star and the expected ratio of their variances.
     pairs: Vec<(usize, f64)>,
 }
 
-impl AsRef<Layout> for Pairs {
-    fn as_ref(&self) -> &Layout {
-        &self.layout
+impl AsRef<StarRoles> for Pairs {
+    fn as_ref(&self) -> &StarRoles {
+        &self.roles
     }
 }
 
+declare!(FTest {
+    name: "f_test",
+    title: "F-test",
+    summary: "The F-test against one comparison star.",
+    phrase: "the F-test (de Diego 2010)",
+    citations: &[DE_DIEGO_2010],
+});
+
 impl Statistic for FTest {
     type Plan = Pairs;
+
+    fn fingerprint(&self) -> String {
+        let scaling = match self.scaling {
+            Scaling::None => "None".into(),
+            Scaling::Errors => "Errors".into(),
+            Scaling::Model(Noise::Constant(error)) => format!("Model(Constant({error:?}))"),
+            Scaling::Model(Noise::Ccd { at, photon, sky }) => {
+                format!("Model(Ccd {{ at: {at:?}, photon: {photon:?}, sky: {sky:?} }})")
+            }
+        };
+        let comparison = match &self.comparison {
+            Comparison::Closest(rank) => format!("Closest({rank})"),
+            Comparison::Named(name) => format!("Named({name:?})"),
+        };
+        format!("FTest {{ scaling: {scaling}, comparison: {comparison} }}")
+    }
 
     fn needs(&self) -> Needs {
         let stars = match self.comparison {
@@ -69,26 +95,26 @@ impl Statistic for FTest {
             Comparison::Named(name) => (Some(find(design, stars, name)?), 0),
             Comparison::Closest(rank) => (None, rank.saturating_sub(1)),
         };
-        let mut layout = Reference::brightest(design, stars, 2);
-        layout.reference.retain(|&star| Some(star) != named);
-        layout.reference.truncate(1);
+        let mut roles = Reference::brightest(design, stars, 2);
+        roles.reference.retain(|&star| Some(star) != named);
+        roles.reference.truncate(1);
         let mag = |source: usize| design.sources[source].mag;
         let expected = |source| match self.scaling {
             Scaling::None => 1.0,
-            Scaling::Errors => layout.mean_square_error(design, source),
+            Scaling::Errors => roles.mean_square_error(design, source),
             Scaling::Model(noise) => {
-                layout.variance(source, |index| noise.error(mag(index)) * noise.error(mag(index)))
+                roles.variance(source, |index| noise.error(mag(index)) * noise.error(mag(index)))
             }
         };
         let pair = |&target: &usize| {
             let distance = |star| (mag(star) - mag(target)).abs();
-            let mut candidates: Vec<_> = layout.comparisons(design).collect();
+            let mut candidates: Vec<_> = roles.comparisons(design).collect();
             candidates.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
             let star = named.unwrap_or(candidates[rank]);
             (star, expected(target) / expected(star))
         };
         let pairs = design.targets.iter().map(pair).collect();
-        Ok(Pairs { layout, pairs })
+        Ok(Pairs { roles, pairs })
     }
 
     fn null(&self, design: &Design, _: &Pairs, _: usize) -> Null {
@@ -97,18 +123,9 @@ impl Statistic for FTest {
     }
 
     #[inline(always)]
-    fn compute<T: Real>(
-        &self,
-        nights: &Nights<T>,
-        plans: &[Pairs],
-        work: &mut Workspace<T>,
-        out: &mut [T],
-    ) {
-        each_spread(
-            nights,
-            plans,
-            work,
-            out,
+    fn compute<T: Real>(&self, task: Task<T, Pairs>) {
+        let nights = task.nights;
+        task.each_spread(
             #[inline(always)]
             |plan, spreads, out| {
                 let pairs = nights.design.targets.iter().zip(&plan.pairs);

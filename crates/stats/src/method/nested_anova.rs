@@ -1,19 +1,34 @@
-use super::anova::{one_way, one_way_null};
-use crate::distribution::Null;
-use crate::statistic::{Nights, Statistic};
-use crate::{Design, Needs, Real, Reason, Workspace};
+//! Nested ANOVA (de Diego et al. 2015): each star is the reference in turn.
+//!
+//! F = MS_G / MS_O(G), which equals a one-way ANOVA on each frame's mean over the differential
+//! curves, with (a − 1, N − a) degrees of freedom for any number of stars.
+//! [`AnovaTable`](crate::AnovaTable) gives the rest of the table.
 
-/// Nested ANOVA (de Diego et al. 2015): each star is the reference in turn.
-///
-/// F = MS_G / MS_O(G), which equals a one-way ANOVA on each frame's mean over the differential
-/// curves, with (a − 1, N − a) degrees of freedom for any number of stars.
-/// [`AnovaTable`](crate::AnovaTable) gives the rest of the table.
+use super::anova::{one_way, one_way_null};
+use crate::about::DE_DIEGO_2015;
+use crate::distribution::Null;
+use crate::statistic::{Statistic, Task, declare};
+use crate::{Design, Needs, Real, Reason};
+
+/// The test.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct NestedAnova;
+
+declare!(NestedAnova {
+    name: "nested_anova",
+    title: "Nested ANOVA",
+    summary: "Nested ANOVA: do the groups differ, with each star as the reference in turn?",
+    phrase: "nested ANOVA (de Diego et al. 2015)",
+    citations: &[DE_DIEGO_2015],
+});
 
 impl Statistic for NestedAnova {
     /// The number of stars.
     type Plan = usize;
+
+    fn fingerprint(&self) -> String {
+        "NestedAnova".into()
+    }
 
     fn needs(&self) -> Needs {
         Needs { stars: 1, groups: true, ..Needs::LEAST }
@@ -28,13 +43,8 @@ impl Statistic for NestedAnova {
     }
 
     #[inline(always)]
-    fn compute<T: Real>(
-        &self,
-        nights: &Nights<T>,
-        counts: &[usize],
-        work: &mut Workspace<T>,
-        out: &mut [T],
-    ) {
+    fn compute<T: Real>(&self, task: Task<T, usize>) {
+        let Task { nights, plans: counts, work, out } = task;
         let design = nights.design;
         work.total.fill(T::ZERO);
         let mut added = 0;

@@ -1,26 +1,30 @@
+//! The most powerful invariant test against a random walk of one chosen strength.
+//!
+//! The target is measured against the stars' weighted mean. T = (χ²₀ − χ²₁) / (χ²₀ + S), where χ²₀
+//! is the curve's chi-square about a constant, χ²₁ its chi-square about a random walk, from a
+//! Kalman filter, and S the stars' own chi-square. This equals Σ gᵢ zᵢ² / (Σ zᵢ² + S) in the
+//! eigenvectors of the walk. Error bars need be right only up to a common factor; without them,
+//! the stars weigh the same and S is left out.
+
 use std::sync::Arc;
 
 use super::chi_square::FrameWeights;
 use super::star_scatter::{centred_squares, two_way_squares};
 use crate::distribution::{Null, QuadraticRatio};
-use crate::statistic::{Nights, Statistic};
-use crate::{Design, Needs, Real, Reason, Workspace};
+use crate::statistic::{Statistic, Task, declare};
+use crate::{Design, Needs, Real, Reason};
 
-/// The most powerful invariant test against a random walk of one chosen strength.
-///
-/// The target is measured against the stars' weighted mean. T = (χ²₀ − χ²₁) / (χ²₀ + S), where χ²₀
-/// is the curve's chi-square about a constant, χ²₁ its chi-square about a random walk, from a
-/// Kalman filter, and S the stars' own chi-square. This equals Σ gᵢ zᵢ² / (Σ zᵢ² + S) in the
-/// eigenvectors of the walk. Error bars need be right only up to a common factor; without them,
-/// the stars weigh the same and S is left out.
+/// The test, with its options.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PointOptimal {
-    /// The walk's variance per frame over the noise variance. `None` takes 500 / N², at most 1,
-    /// which keeps the walk over the whole night near the limit of detection.
+    /// The walk's variance per frame over the noise variance. `None` takes 500 / N², at most 1.
     pub strength: Option<f64>,
     /// Let the walk's steps grow with the time between frames.
     pub in_time: bool,
 }
+
+/// The default strength times N². It keeps the walk over a whole night near the limit of detection.
+const NIGHTLY_STRENGTH: f64 = 500.0;
 
 pub(crate) struct Plan {
     /// The weight of each star in use.
@@ -50,18 +54,18 @@ impl PointOptimal {
     fn filter(&self, design: &Design, noise: &[f64], extra: usize) -> Filter {
         let frames = noise.len() as f64;
         let weights = FrameWeights::new(noise.iter().copied());
-        let strength = self.strength.unwrap_or((500.0 / (frames * frames)).min(1.0));
+        let strength = self.strength.unwrap_or((NIGHTLY_STRENGTH / (frames * frames)).min(1.0));
         let pace = (design.times[noise.len() - 1] - design.times[0]) / (frames - 1.0);
         let length = |pair: &[f64]| {
             if self.in_time && pace > 0.0 { (pair[1] - pair[0]) / pace } else { 1.0 }
         };
         let step = strength * weights.typical_variance();
         let walk: Vec<_> = design.times.windows(2).map(|pair| step * length(pair)).collect();
-        let mut doubt = noise[0];
+        let mut variance = noise[0];
         let steps = walk.iter().zip(&noise[1..]).map(|(walk, noise)| {
-            let innovation = doubt + walk + noise;
-            let gain = (doubt + walk) / innovation;
-            doubt = gain * noise;
+            let innovation = variance + walk + noise;
+            let gain = (variance + walk) / innovation;
+            variance = gain * noise;
             (gain, 1.0 / innovation)
         });
         let steps = steps.collect();
@@ -85,8 +89,20 @@ impl Filter {
     }
 }
 
+declare!(PointOptimal {
+    name: "point_optimal",
+    title: "Point-optimal",
+    summary: "The most powerful test against a random walk, using the order of the frames and the stars' noise. Its p is exact.",
+    phrase: "microvar's point-optimal test against a random walk, whose p value is exact (Imhof 1961) and which is not yet peer reviewed",
+    citations: &[("Imhof 1961", "Imhof, J. P. 1961, Biometrika, 48, 419")],
+});
+
 impl Statistic for PointOptimal {
     type Plan = Plan;
+
+    fn fingerprint(&self) -> String {
+        format!("PointOptimal {{ strength: {:?}, in_time: {} }}", self.strength, self.in_time)
+    }
 
     fn needs(&self) -> Needs {
         Needs { frames: 5, ..Needs::LEAST }
@@ -137,13 +153,8 @@ impl Statistic for PointOptimal {
     }
 
     #[inline(always)]
-    fn compute<T: Real>(
-        &self,
-        nights: &Nights<T>,
-        plans: &[Plan],
-        work: &mut Workspace<T>,
-        out: &mut [T],
-    ) {
+    fn compute<T: Real>(&self, task: Task<T, Plan>) {
+        let Task { nights, plans, work, out } = task;
         let design = nights.design;
         // The weighted mean and S grow star by star, as in Welford's method.
         let (mut added, mut total, mut steady): (&[f64], _, _) = (&[], 0.0, T::ZERO);

@@ -1,35 +1,38 @@
-use crate::differential::{Spread, each_spread};
-use crate::distribution::{Dof, Null};
-use crate::reference::Layout;
-use crate::statistic::{Nights, Statistic};
-use crate::{Design, Needs, Real, Reason, Reference, Workspace};
+//! The "power-enhanced" F-test of the blazar literature: the enhanced F, with each comparison
+//! star's variance scaled by e²(q − r) / e²(c − r) in place of a fit. It has (N − 1, k(N − 1))
+//! degrees of freedom.
 
-/// The "power-enhanced" F-test of the blazar literature: the enhanced F, with each comparison
-/// star's variance scaled by e²(q − r) / e²(c − r) in place of a fit. It has (N − 1, k(N − 1))
-/// degrees of freedom.
+use crate::about::DE_DIEGO_2014;
+use crate::differential::Spread;
+use crate::distribution::{Dof, Null};
+use crate::reference::StarRoles;
+use crate::statistic::{Statistic, Task, declare};
+use crate::{Design, Needs, Real, Reason, Reference};
+
+/// The test.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PowerEnhancedF;
 
 /// 1 / e² for the differential curves in use.
 pub(crate) struct Weights {
-    layout: Layout,
+    roles: StarRoles,
     targets: Vec<f64>,
     comparisons: Vec<(usize, f64)>,
 }
 
-impl AsRef<Layout> for Weights {
-    fn as_ref(&self) -> &Layout {
-        &self.layout
+impl AsRef<StarRoles> for Weights {
+    fn as_ref(&self) -> &StarRoles {
+        &self.roles
     }
 }
 
 impl Weights {
     pub(super) fn new(design: &Design, stars: usize) -> Self {
-        let layout = Reference::brightest(design, stars, 1);
-        let weight = |source| 1.0 / layout.mean_square_error(design, source);
+        let roles = Reference::brightest(design, stars, 1);
+        let weight = |source| 1.0 / roles.mean_square_error(design, source);
         let targets = design.targets.iter().map(|&target| weight(target)).collect();
-        let comparisons = layout.comparisons(design).map(|star| (star, weight(star))).collect();
-        Self { layout, targets, comparisons }
+        let comparisons = roles.comparisons(design).map(|star| (star, weight(star))).collect();
+        Self { roles, targets, comparisons }
     }
 
     /// η²: the comparison stars' mean ratio of variance to squared error bar.
@@ -59,8 +62,20 @@ impl Weights {
     }
 }
 
+declare!(PowerEnhancedF {
+    name: "power_enhanced_f",
+    title: "Power-enhanced F",
+    summary: "The enhanced F-test with the stars scaled by their error bars, as blazar papers use it.",
+    phrase: "the enhanced F-test with the comparison stars scaled by their error bars (de Diego 2014)",
+    citations: &[DE_DIEGO_2014],
+});
+
 impl Statistic for PowerEnhancedF {
     type Plan = Weights;
+
+    fn fingerprint(&self) -> String {
+        "PowerEnhancedF".into()
+    }
 
     fn needs(&self) -> Needs {
         Needs { stars: 2, errors: true, ..Needs::LEAST }
@@ -76,18 +91,9 @@ impl Statistic for PowerEnhancedF {
     }
 
     #[inline(always)]
-    fn compute<T: Real>(
-        &self,
-        nights: &Nights<T>,
-        plans: &[Weights],
-        work: &mut Workspace<T>,
-        out: &mut [T],
-    ) {
-        each_spread(
-            nights,
-            plans,
-            work,
-            out,
+    fn compute<T: Real>(&self, task: Task<T, Weights>) {
+        let nights = task.nights;
+        task.each_spread(
             #[inline(always)]
             |plan, spreads, out| {
                 plan.ratios(nights.design, spreads, plan.eta_squared(spreads), out);

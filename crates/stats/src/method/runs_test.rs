@@ -1,44 +1,48 @@
-use crate::differential::each_curve;
-use crate::distribution::Null;
-use crate::reference::Layout;
-use crate::statistic::{Nights, Statistic};
-use crate::{Design, Needs, Real, Reason, Reference, Workspace};
+//! The Wald–Wolfowitz test of runs about the median, on the target minus the reference star.
+//!
+//! The statistic is the standardised number of runs, which smooth change makes negative. Values
+//! equal to the median are left out, and p is from the normal approximation.
 
-/// The Wald–Wolfowitz test of runs about the median, on the target minus the reference star.
-///
-/// The statistic is the standardised number of runs, which smooth change makes negative. Values
-/// equal to the median are left out, and p is from the normal approximation.
+use crate::distribution::Null;
+use crate::reference::StarRoles;
+use crate::statistic::{Statistic, Task, declare};
+use crate::{Design, Needs, Real, Reason, Reference};
+
+/// The test.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RunsTest;
 
+declare!(RunsTest {
+    name: "runs_test",
+    title: "Runs",
+    summary: "Runs about the median: are there too few?",
+    phrase: "the runs test",
+    citations: &[],
+});
+
 impl Statistic for RunsTest {
-    type Plan = Layout;
+    type Plan = StarRoles;
+
+    fn fingerprint(&self) -> String {
+        "RunsTest".into()
+    }
 
     fn needs(&self) -> Needs {
         Needs { frames: 10, ..Needs::LEAST }
     }
 
-    fn plan(&self, design: &Design, stars: usize) -> Result<Layout, Reason> {
-        Reference::Brightest.layout(design, stars)
+    fn plan(&self, design: &Design, stars: usize) -> Result<StarRoles, Reason> {
+        Reference::Brightest.roles(design, stars)
     }
 
-    fn null(&self, _: &Design, _: &Layout, _: usize) -> Null {
+    fn null(&self, _: &Design, _: &StarRoles, _: usize) -> Null {
         Null::NormalBelow
     }
 
     #[inline(always)]
-    fn compute<T: Real>(
-        &self,
-        nights: &Nights<T>,
-        plans: &[Layout],
-        work: &mut Workspace<T>,
-        out: &mut [T],
-    ) {
-        each_curve(
-            nights,
-            plans,
-            work,
-            out,
+    fn compute<T: Real>(&self, task: Task<T, StarRoles>) {
+        let nights = task.nights;
+        task.each_curve(
             #[inline(always)]
             |_, curve| deviate(curve.ranks(nights.flat_variance)),
         );

@@ -4,7 +4,10 @@
 
 use crate::Real;
 use crate::differential::shifted_sums;
-use crate::statistic::Nights;
+use crate::statistic::Magnitudes;
+
+/// The rounds in which the stars' levels and the frames' zero points are fitted in turn.
+const ROUNDS: usize = 6;
 
 /// The sum of squares of `curve − reference` about its mean.
 #[inline(always)]
@@ -15,11 +18,11 @@ pub(super) fn centred_squares<T: Real>(curve: &[T], reference: &[T]) -> T {
 
 /// S when the error bars change from frame to frame. `weights` holds 1 / error² star by star.
 ///
-/// Levels and zero points are fitted in turn. One round is exact if the stars' error bars rise and
-/// fall together, and any shortfall leaves S too large, which is the safe side.
+/// One round of the fit is exact if the stars' error bars rise and fall together. Otherwise too few
+/// rounds leave S too large, which can hide a signal but cannot give a false alarm.
 #[inline(always)]
 pub(super) fn two_way_squares<T: Real>(
-    nights: &Nights<T>,
+    nights: &Magnitudes<T>,
     stars: &[usize],
     weights: &[f64],
     zero_points: &mut [T],
@@ -27,7 +30,7 @@ pub(super) fn two_way_squares<T: Real>(
 ) -> T {
     let frames = zero_points.len();
     zero_points.copy_from_slice(nights.curve(stars[0]));
-    for _ in 0..6 {
+    for _ in 0..ROUNDS {
         for (&star, weights) in stars.iter().zip(weights.chunks(frames)) {
             let mut sum = T::ZERO;
             for ((&mag, &zero), &weight) in

@@ -1,6 +1,8 @@
 //! A batch of simulated nights gives what its nights do one by one, on every vector path.
 
-use microvar_stats::method::{Bartels, Calibrated, RunsTest};
+use microvar_stats::method::bartels::Bartels;
+use microvar_stats::method::calibrated::Calibrated;
+use microvar_stats::method::runs_test::RunsTest;
 use microvar_stats::*;
 
 use crate::common::{Night, all_tests};
@@ -64,7 +66,7 @@ impl Batch {
             .flat_map(|own| alphas.iter().map(|&alpha| decision(own, alpha)))
             .collect();
         // A batch of `calibrated` has Student's t in place of the deviate.
-        let same_statistic = test.members() == 1 && !format!("{test:?}").contains("Calibrated");
+        let same_statistic = test.about().len() == 1 && !format!("{test:?}").contains("Calibrated");
         assert_eq!(VectorPath::all()[0].0, "portable");
         for (name, path) in VectorPath::all() {
             let (statistics, decisions) = self.together(&batch, path, |lane| lane);

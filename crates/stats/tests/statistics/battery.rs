@@ -1,7 +1,12 @@
 //! What must hold of every test. A new test joins by one line in `common::all_tests`.
 
 use crate::common::{Night, Normals, all_tests, assert_close};
-use microvar_stats::method::*;
+use microvar_stats::method::c_test::CTest;
+use microvar_stats::method::chi_square::ChiSquare;
+use microvar_stats::method::enhanced_f::EnhancedF;
+use microvar_stats::method::f_test::Comparison;
+use microvar_stats::method::nested_anova::NestedAnova;
+use microvar_stats::method::point_optimal::PointOptimal;
 use microvar_stats::*;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};

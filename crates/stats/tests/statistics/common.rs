@@ -1,7 +1,18 @@
-//! Nights and tests for the other files here.
+//! Magnitudes and tests for the other files here.
 
 use microvar_stats::field::{Patchy, SourceTest, Survey};
-use microvar_stats::method::*;
+use microvar_stats::method::anova::Anova;
+use microvar_stats::method::bartels::Bartels;
+use microvar_stats::method::c_test::CTest;
+use microvar_stats::method::calibrated::Calibrated;
+use microvar_stats::method::chi_square::ChiSquare;
+use microvar_stats::method::enhanced_f::EnhancedF;
+use microvar_stats::method::f_eta::FEta;
+use microvar_stats::method::f_test::{Comparison, FTest, Scaling};
+use microvar_stats::method::nested_anova::NestedAnova;
+use microvar_stats::method::point_optimal::PointOptimal;
+use microvar_stats::method::power_enhanced_f::PowerEnhancedF;
+use microvar_stats::method::runs_test::RunsTest;
 use microvar_stats::{Curves, ErrorBars, Groups, Noise, Reference, Test, VectorPath};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};

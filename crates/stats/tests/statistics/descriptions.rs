@@ -2,7 +2,8 @@
 
 use microvar_stats::field::{carrying_frames, follows, unruly_stars, white_noise};
 use microvar_stats::measure::*;
-use microvar_stats::method::{Anova, ChiSquare};
+use microvar_stats::method::anova::Anova;
+use microvar_stats::method::chi_square::ChiSquare;
 use microvar_stats::{Alpha, Noise, Test};
 
 use crate::common::{Night, assert_close};

@@ -2,7 +2,8 @@
 
 use crate::common::{Night, Normals, assert_close};
 use microvar_stats::field::*;
-use microvar_stats::method::{Calibrated, ChiSquare};
+use microvar_stats::method::calibrated::Calibrated;
+use microvar_stats::method::chi_square::ChiSquare;
 use microvar_stats::{Alpha, Test};
 
 #[test]

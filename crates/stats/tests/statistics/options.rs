@@ -1,7 +1,16 @@
 //! Each option of a test against the plainer test that it must equal.
 
 use microvar_stats::distribution::{Dof, Null};
-use microvar_stats::method::*;
+use microvar_stats::method::anova::Anova;
+use microvar_stats::method::bartels::Bartels;
+use microvar_stats::method::c_test::CTest;
+use microvar_stats::method::calibrated::Calibrated;
+use microvar_stats::method::chi_square::ChiSquare;
+use microvar_stats::method::enhanced_f::EnhancedF;
+use microvar_stats::method::f_test::{Comparison, Scaling};
+use microvar_stats::method::nested_anova::NestedAnova;
+use microvar_stats::method::point_optimal::PointOptimal;
+use microvar_stats::method::runs_test::RunsTest;
 use microvar_stats::*;
 
 use crate::common::{Night, assert_close, f_test};
@@ -17,7 +26,7 @@ fn all_of_gives_the_largest_p() {
     let largest = tests.iter().map(|test| run(test.clone(), &curves).p()).fold(0.0, f64::max);
     for order in [[0, 1, 2], [2, 1, 0]] {
         let all = Test::all_of(order.map(|place| tests[place].clone())).unwrap();
-        assert_eq!((all.members(), run(all.clone(), &curves).p()), (3, largest));
+        assert_eq!((all.about().len(), run(all.clone(), &curves).p()), (3, largest));
         assert_close(run(all, &curves).log10_p(), libm::log10(largest), 1e-13, "log10 p");
     }
 }

@@ -2,7 +2,18 @@
 
 use crate::common::{Night, assert_close, f_test, reference};
 use microvar_stats::measure::*;
-use microvar_stats::method::*;
+use microvar_stats::method::anova::Anova;
+use microvar_stats::method::bartels::Bartels;
+use microvar_stats::method::c_test::CTest;
+use microvar_stats::method::calibrated::Calibrated;
+use microvar_stats::method::chi_square::ChiSquare;
+use microvar_stats::method::enhanced_f::EnhancedF;
+use microvar_stats::method::f_eta::FEta;
+use microvar_stats::method::f_test::{Comparison, FTest, Scaling};
+use microvar_stats::method::nested_anova::NestedAnova;
+use microvar_stats::method::point_optimal::PointOptimal;
+use microvar_stats::method::power_enhanced_f::PowerEnhancedF;
+use microvar_stats::method::runs_test::RunsTest;
 use microvar_stats::{AnovaTable, Curves, Groups, Noise, Test};
 
 /// The ten printed frames, with the error bars of `outside_values.py`.
@@ -199,6 +210,8 @@ fn rates_and_q_values_match_scipy() {
     {
         assert_close(q, expected, 1e-12, "q");
     }
+    let (low, _) = wilson_interval(30, 1000).unwrap();
+    assert_close(higher_rate_p(30, 1000, low), 0.025, 1e-8, "the score test at Wilson's limit");
     assert_close(same_rate_p((3, 1000), (40, 4000)), 0.0348211854966542, 1e-8, "Fisher");
     assert_close(same_rate_p((40, 4000), (3, 1000)), 0.0348211854966542, 1e-8, "Fisher, swapped");
 }
@@ -224,18 +237,19 @@ fn remainders_are_grouped_as_documented() {
     );
 }
 
-/// A file of other people's data, if `MICROVAR_TEST_DATA` names their folder.
-fn data(name: &str) -> Option<String> {
-    let folder = std::env::var("MICROVAR_TEST_DATA").ok()?;
-    Some(std::fs::read_to_string(format!("{folder}/{name}")).unwrap())
+/// A file of other people's data, from the folder that `MICROVAR_TEST_DATA` names.
+fn data(name: &str) -> String {
+    let folder = std::env::var("MICROVAR_TEST_DATA").expect("MICROVAR_TEST_DATA");
+    std::fs::read_to_string(format!("{folder}/{name}")).unwrap()
 }
 
 #[test]
+#[ignore = "needs MICROVAR_TEST_DATA"]
 fn nist_certified_values_are_matched() {
     // SmLs07 to 09 have 13 constant leading digits, so a double holds their deviations to 1e-3.
     let sets = (1..=9).map(|i| (format!("SmLs0{i}"), if i <= 6 { 1e-9 } else { 1e-4 }));
     for (set, tolerance) in sets.chain(["SiRstv", "AtmWtAg"].map(|set| (set.into(), 1e-9))) {
-        let Some(text) = data(&format!("nist-anova/{set}.dat")) else { return };
+        let text = data(&format!("nist-anova/{set}.dat"));
         let certified = text.lines().find(|line| line.starts_with("Between")).unwrap();
         let rows: Vec<Vec<_>> = text
             .lines()
@@ -258,8 +272,9 @@ fn nist_certified_values_are_matched() {
 }
 
 #[test]
+#[ignore = "needs MICROVAR_TEST_DATA"]
 fn montgomerys_purity_example_is_matched() {
-    let Some(text) = data("purity/purity.csv") else { return };
+    let text = data("purity/purity.csv");
     let values: Vec<f64> =
         text.lines().skip(1).map(|line| line.split(',').next().unwrap().parse().unwrap()).collect();
     let mut curves = lone(&[0.0; 12], Groups::runs(12, 4));

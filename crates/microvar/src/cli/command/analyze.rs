@@ -1,18 +1,20 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use microvar_eval::Results;
+use microvar::engine::mv_text::{self, Block};
 use microvar_eval::present::TextTable;
+use microvar_eval::tabulate::analysis as tables;
 use microvar_lang::quote;
+use microvar_photometry::Spelling;
 use microvar_report::{page, printable};
+use microvar_study::analysis::Analysis;
 
 use super::scan::{check_report, write_report};
 use crate::console;
 use crate::data_flags::{DataFlags, places};
-use crate::failure::{Outcome, Status};
-use crate::mv_text::{self, Block};
-use crate::output::{Format, terse};
+use crate::output::{self, Format, terse};
 use crate::parallel::Cores;
+use crate::status::{Outcome, Status};
 
 #[derive(Args, Debug)]
 #[command(
@@ -86,13 +88,8 @@ impl Analyze {
             .maybe("group_size", self.group_size)
             .list("exclude_groups", &self.exclude_groups);
         let layout = self.table.as_deref().unwrap_or("nights");
-        let analysis = Block::new("analysis tests")
-            .entry("data", "data")
-            .text("target", &self.target)
-            .text("control", &self.control)
-            .texts("field_stars", &self.stars)
-            .flag("screen", self.stars.is_empty())
-            .list("tests", &mv_text::expressions("--tests", &self.tests)?)
+        let tests = mv_text::expressions("--tests", &self.tests)?;
+        let analysis = mv_text::analysis([&self.target, &self.control], &self.stars, &tests)
             .maybe("alpha", self.alpha.as_ref())
             .flag("details", self.details || self.report.is_some() || layout == "by_stars");
         let mut blocks = vec![observations.text("nights", &self.nights).end(), analysis.end()];
@@ -111,69 +108,48 @@ impl Analyze {
             return console::print(&text).map(|()| Status::Done);
         }
         check_report(self.report.as_deref())?;
-        let finished = self.cores.runner(None).run(&mv_text::inputs(&text))?;
-        let answer = || {
-            let row = finished.results["tests.verdict"].iter().next();
-            Ok(row
-                .iter()
-                .flat_map(|row| {
-                    ["verdict", "reason"].map(|field| (field.into(), row.text(field).into()))
-                })
-                .collect())
-        };
-        finished.print(self.format(), || summary(&finished.results), answer)?;
-        finished.warn();
-        write_report(self.report.as_deref(), || {
-            page::analysis("tests", &finished.results, &finished.warnings)
-        })?;
+        let finished = self.cores.runner(None).run(&mv_text::inputs(&text, Spelling::Flag))?;
+        let analysis = finished.analysis().expect("the text declares an analysis");
+        let answer = [("verdict", analysis.verdict.name()), ("reason", &analysis.reason)];
+        let answer =
+            || Ok(answer.into_iter().map(|(name, text)| (name.into(), text.into())).collect());
+        output::print(&finished, self.format(), || summary(analysis), answer)?;
+        output::warn(&finished);
+        write_report(self.report.as_deref(), || page::analysis(analysis, &finished.warnings()))?;
         Ok(Status::Done)
     }
 }
 
 /// The answer, then the tests, then what was understood of the file.
-fn summary(results: &Results) -> String {
-    let (nights, table) = (&results["tests.summary"], |table, columns| {
-        microvar_report::text(&TextTable::of(table, columns))
-    });
-    let mut text = String::new();
-    for row in results["tests.verdict"].iter() {
-        text += &format!(
-            "{}: {}\n\n",
-            console::bold(row.text("verdict")),
-            printable(row.text("reason"))
-        );
+fn summary(Analysis { verdict, reason, nights, duty_cycles, alpha, .. }: &Analysis) -> String {
+    let mut text = format!("{}: {}\n\n", console::bold(verdict.name()), printable(reason));
+    let several = nights.len() > 1;
+    if several {
+        let shown = [
+            "night",
+            "date",
+            "band",
+            "field",
+            "file",
+            "frames",
+            "stars",
+            "verdict",
+            "p",
+            "amplitude",
+        ];
+        let table = tables::summary(nights);
+        let hidden =
+            table.columns.iter().map(String::as_str).filter(|column| !shown.contains(column));
+        let duty_cycle =
+            microvar_report::text(&TextTable::of(&tables::duty_cycle(duty_cycles), None));
+        text += &format!("{}\n{duty_cycle}\n", terse(&table, &hidden.collect::<Vec<_>>()));
     }
-    if let Some(duty_cycle) = results.get("tests.duty_cycle") {
-        let hidden = nights.columns.iter().map(String::as_str).filter(|column| {
-            ![
-                "night",
-                "date",
-                "band",
-                "field",
-                "file",
-                "frames",
-                "stars",
-                "verdict",
-                "p",
-                "amplitude",
-            ]
-            .contains(column)
-        });
-        text += &format!(
-            "{}\n{}\n",
-            terse(nights, &hidden.collect::<Vec<_>>()),
-            table(duty_cycle, None)
-        );
-    }
-    text += &terse(&results["tests"], &["frames", "alpha", "reason", "date", "band"]);
-    for night in nights.iter().take(1) {
-        let several = nights.rows.len() > 1;
-        text += if several { "\nThe first light curve:\n" } else { "\n" };
-        for (label, line) in
-            page::facts(night).into_iter().filter(|fact| !several || fact.0 != "amplitude")
-        {
-            text += &printable(&format!("  {label:<10} {line}\n"));
-        }
+    text += &terse(&tables::tests(nights, *alpha), &["frames", "alpha", "reason", "date", "band"]);
+    text += if several { "\nThe first light curve:\n" } else { "\n" };
+    for (label, line) in
+        page::facts(&nights[0]).into_iter().filter(|fact| !several || fact.0 != "amplitude")
+    {
+        text += &printable(&format!("  {label:<10} {line}\n"));
     }
     text
 }

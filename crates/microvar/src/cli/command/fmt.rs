@@ -1,11 +1,12 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use microvar::engine::{Failure, store};
 use microvar_eval::{Errors, Program};
 use microvar_lang::Sources;
 
-use crate::failure::{Failure, Outcome, Status};
-use crate::{console, store};
+use crate::console;
+use crate::status::{Outcome, Status};
 
 #[derive(Args, Debug)]
 #[command(after_help = "Example:\n  microvar fmt --check experiments/*.mv")]
@@ -27,7 +28,7 @@ impl Fmt {
         }
         for path in paths {
             worst = worst.max(self.format(&path).unwrap_or_else(|failure| {
-                failure.show();
+                console::show(&failure);
                 Status::BadInput
             }));
         }

@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use microvar::engine::Failure;
+use microvar::engine::store::Staged;
 
 use crate::console;
-use crate::failure::{Failure, Outcome, Status};
-use crate::store::Staged;
+use crate::status::{Outcome, Status};
 
 #[derive(Args, Debug)]
 #[command(after_help = "Example:\n  microvar init my-paper --class mnras")]

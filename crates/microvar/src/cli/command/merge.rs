@@ -1,11 +1,13 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use microvar::engine::{Failure, merge};
+use microvar_photometry::Spelling;
 
 use super::{build, scan};
-use crate::failure::{Failure, Outcome};
-use crate::output::Format;
-use crate::parallel::{self, Cores};
+use crate::output::{self, Format};
+use crate::parallel::Cores;
+use crate::status::Outcome;
 
 #[derive(Args, Debug)]
 #[command(
@@ -30,15 +32,15 @@ pub(super) struct Merge {
 
 impl Merge {
     pub(super) fn run(&self) -> Outcome {
-        let finished = parallel::merge(&self.cores.runner(None), &self.shards, None)?;
-        match (&self.out, finished.plan.program.from_flags) {
+        let finished = merge(&self.cores.runner(None), &self.shards, None)?;
+        match (&self.out, finished.plan.program.spelling) {
             (Some(out), _) => build::write(&finished, out, None),
-            (None, true) => scan::print(&finished, self.format, self.report.as_deref()),
+            (None, Spelling::Flag) => scan::print(&finished, self.format, self.report.as_deref()),
             _ if self.report.is_some() => {
                 Err(Failure::new("`--report` is for the shards of `microvar scan`")
                     .hint("`--out DIR` writes an experiment's page"))
             }
-            _ => finished.print_experiment(self.format),
+            _ => output::print_experiment(&finished, self.format),
         }
     }
 }

@@ -3,25 +3,25 @@
 mod analyze;
 mod build;
 mod check;
-mod compare;
 mod fmt;
 mod init;
 mod merge;
 mod plan;
 mod run;
 mod scan;
-mod solve;
 mod watch;
 
 use std::path::{Path, PathBuf};
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
-use microvar_eval::{Inputs, Shard};
+use microvar::engine::{Failure, ShardFile, Snapshot, store};
+use microvar_eval::Inputs;
 use microvar_report::Templates;
+use microvar_study::Shard;
 
-use crate::failure::{Failure, Outcome, Status};
-use crate::parallel::{self, Cores, ShardFile, Snapshot};
-use crate::{console, lsp, store};
+use crate::parallel::{self, Cores};
+use crate::status::{Outcome, Status};
+use crate::{console, lsp};
 
 /// Is this object really varying? Tests and simulations for differential photometry.
 #[derive(Parser)]
@@ -148,20 +148,23 @@ impl Cli {
                 let snapshot: Snapshot = serde_json::from_slice(&bytes)
                     .map_err(|error| Failure::io("read", &experiment)(error.into()))?;
                 // The cache lets a task that is submitted again resume.
-                done(ShardFile::make(
-                    &cores.runner(store::Cache::open(&experiment)),
-                    &snapshot.inputs(),
-                    shard,
-                    Some(&out),
-                ))
+                done(
+                    ShardFile::make(
+                        &cores.runner(store::Cache::open(&experiment)),
+                        &snapshot.inputs(),
+                        shard,
+                        Some(&out),
+                    )
+                    .map(drop),
+                )
             }
         }
     }
 }
 
 fn reference(name: Option<String>) -> Outcome<String> {
-    let Some(name) = name else { return Ok(microvar_eval::builtin::reference()) };
-    let builtin = microvar_eval::builtin::all().find(|builtin| builtin.name == name);
+    let Some(name) = name else { return Ok(microvar_eval::reference()) };
+    let builtin = microvar_eval::catalogue::all().find(|builtin| builtin.name == name);
     builtin.map(|builtin| builtin.describe()).ok_or_else(|| {
         Failure::new(format!("there is no built-in `{name}`"))
             .hint("`microvar reference` lists them all")

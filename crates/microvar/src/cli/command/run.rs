@@ -1,9 +1,9 @@
 use clap::Args;
 
 use super::Experiment;
-use crate::failure::{Outcome, Status};
-use crate::output::Format;
+use crate::output::{self, Format};
 use crate::parallel::{Cores, Sharding};
+use crate::status::{Outcome, Status};
 
 #[derive(Args, Debug)]
 #[command(
@@ -29,6 +29,6 @@ impl Run {
         let runner = self.cores.runner(self.experiment.cache(self.no_cache));
         self.sharding
             .run(&runner, &self.experiment.inputs())?
-            .map_or(Ok(Status::Done), |finished| finished.print_experiment(self.format))
+            .map_or(Ok(Status::Done), |finished| output::print_experiment(&finished, self.format))
     }
 }

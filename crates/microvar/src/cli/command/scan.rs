@@ -2,16 +2,19 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use microvar::Verdict;
+use microvar::engine::mv_text::{self, Block};
+use microvar::engine::{Finished, store};
+use microvar_eval::tabulate;
+use microvar_photometry::Spelling;
 use microvar_report::{MARKER, Templates, page};
+use microvar_study::words::count;
 
-use crate::console::{self, count};
+use crate::console;
 use crate::data_flags::DataFlags;
-use crate::failure::{Outcome, Status};
-use crate::mv_text::{self, Block};
-use crate::output::{Format, terse};
+use crate::output::{self, Format, terse};
 use crate::parallel::{Cores, Sharding};
-use crate::runner::Finished;
-use crate::store;
+use crate::status::{Outcome, Status};
 
 #[derive(Args, Debug)]
 #[command(after_help = "Example:\n  microvar scan field-*.csv --report candidates.html")]
@@ -60,8 +63,9 @@ impl Scan {
             return console::print(&text).map(|()| Status::Done);
         }
         check_report(self.report.as_deref())?;
-        let finished = self.sharding.run(&self.cores.runner(None), &mv_text::inputs(&text))?;
-        // The program ends here, sooner than it could free each row.
+        let finished =
+            self.sharding.run(&self.cores.runner(None), &mv_text::inputs(&text, Spelling::Flag))?;
+        // The program is about to end, and freeing each row first would only slow it down.
         finished.map(ManuallyDrop::new).map_or(Ok(Status::Done), |finished| {
             print(&finished, self.format, self.report.as_deref())
         })
@@ -81,38 +85,25 @@ pub(super) fn write_report(path: Option<&Path>, page: impl FnOnce() -> page::Pag
 }
 
 pub(super) fn print(finished: &Finished, format: Format, report: Option<&Path>) -> Outcome {
+    let Some(scan) = &finished.scan else { return output::print_experiment(finished, format) };
     let text = || {
-        let sources = &finished.results["sources"];
-        let with = |verdict: &str| {
-            sources
-                .iter()
-                .filter(|row| row.text("verdict") == verdict && row.number("p").is_some())
-                .count()
-        };
-        let untested = sources.iter().filter(|row| row.number("p").is_none()).count();
-        let untested =
-            if untested > 0 { format!(", {untested} not tested") } else { String::new() };
-        let lead = format!(
-            "{} of {} variable, {} possibly variable{untested}",
-            with("variable"),
-            count(sources.rows.len(), "source"),
-            with("possibly variable")
-        );
-        let shown = (with("variable") + 5).clamp(20, 100).min(sources.rows.len());
-        let rest = sources.rows.len() - shown;
-        let more = if rest > 0 {
-            format!("  and {rest} more; `--format csv` lists them all\n")
-        } else {
-            String::new()
-        };
-        format!(
-            "{}\n\n{}{more}",
-            console::bold(&lead),
-            terse(&sources.head(shown), &["df1", "df2", "enhanced_f"])
-        )
+        let [variable, possibly] = [Verdict::Variable, Verdict::PossiblyVariable]
+            .map(|verdict| scan.with(verdict).count());
+        let all = count(scan.sources.len(), "source");
+        let mut lead = format!("{variable} of {all} variable, {possibly} possibly variable");
+        if let untested @ 1.. = scan.sources.iter().filter(|source| source.p.is_none()).count() {
+            lead += &format!(", {untested} not tested");
+        }
+        // The variables and a few more, within what a terminal shows.
+        let (shown, rest) =
+            scan.sources.split_at((variable + 5).clamp(20, 100).min(scan.sources.len()));
+        let table = terse(&tabulate::scan::sources(shown), &["df1", "df2", "enhanced_f"]);
+        let more = (!rest.is_empty())
+            .then(|| format!("  and {} more; `--format csv` lists them all\n", rest.len()));
+        format!("{}\n\n{table}{}", console::bold(&lead), more.unwrap_or_default())
     };
-    finished.print(format, text, || Ok(Default::default()))?;
-    finished.warn();
-    write_report(report, || page::scan("sources", &finished.results, &finished.warnings))?;
+    output::print(finished, format, text, || Ok(Default::default()))?;
+    output::warn(finished);
+    write_report(report, || page::scan(scan, &finished.warnings()))?;
     Ok(Status::Done)
 }

@@ -2,10 +2,11 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
+use microvar::engine::store;
 use microvar_eval::{Inputs, Plan};
 
-use crate::failure::Outcome;
-use crate::{console, store};
+use crate::console;
+use crate::status::Outcome;
 
 /// A file's length and time, if it exists. Polling these works on network disks too, and through
 /// the renames by which editors save.
@@ -25,7 +26,7 @@ pub(super) fn forever(inputs: &Inputs, build: impl Fn() -> Outcome) -> ! {
         );
         let stamps: BTreeMap<_, _> = paths.iter().map(|path| (path, stamp(path))).collect();
         if let Err(failure) = build() {
-            failure.show();
+            console::show(&failure);
         }
         console::note("watching for changes; Ctrl-C stops");
         while stamps.iter().all(|(path, old)| stamp(path) == *old) {

@@ -2,28 +2,37 @@
 
 use std::path::{Path, PathBuf};
 
+use lsp_types::{
+    CompletionItem, CompletionItemKind as Kind, Documentation, MarkupContent, MarkupKind, Range,
+};
 use microvar_eval::Program;
-use microvar_eval::builtin::{self, Builtin, Category};
+use microvar_eval::catalogue::{self, Builtin, Category};
 use microvar_lang::{Token, TokenKind, tokens};
-use serde_json::{Value, json};
 
 use super::position;
 
 const BINDERS: [&str; 4] = ["let", "param", "noise", "test"];
 
-/// The protocol's kinds of completion item.
-const FUNCTION: u8 = 3;
-const FIELD: u8 = 5;
-const VARIABLE: u8 = 6;
-const UNIT: u8 = 11;
-const KEYWORD: u8 = 14;
+pub(super) fn markdown(value: String) -> MarkupContent {
+    MarkupContent { kind: MarkupKind::Markdown, value }
+}
+
+fn item(label: &str, kind: Kind, detail: &str) -> CompletionItem {
+    CompletionItem { kind: Some(kind), ..CompletionItem::new_simple(label.into(), detail.into()) }
+}
+
+fn of_builtin(builtin: &Builtin) -> CompletionItem {
+    let documentation = Some(Documentation::MarkupContent(markdown(builtin.describe())));
+    let kind = if builtin.is_block() { Kind::KEYWORD } else { Kind::FUNCTION };
+    CompletionItem { documentation, ..item(builtin.name, kind, builtin.doc) }
+}
 
 struct Declared {
     name: String,
     /// The line that declares it.
     line: String,
     file: PathBuf,
-    range: Value,
+    range: Range,
 }
 
 /// A place in a document, and what surrounds it.
@@ -43,7 +52,7 @@ fn declarations(file: &Path, text: &str) -> Vec<Declared> {
     let declares = |three: &&[Token]| {
         three[1].kind == TokenKind::Word
             && (BINDERS.contains(&three[0].text) && three[2].text == "="
-                || builtin::block(three[0].text).is_some() && three[2].text == "{")
+                || catalogue::block(three[0].text).is_some() && three[2].text == "{")
     };
     let declared = |three: &[Token]| Declared {
         name: three[1].text.into(),
@@ -52,7 +61,8 @@ fn declarations(file: &Path, text: &str) -> Vec<Declared> {
         range: position::range(text, three[1].start..three[1].start + three[1].text.len()),
     };
     let mut found: Vec<_> = all.windows(3).filter(declares).map(declared).collect();
-    // A table may share its name with the result that it shows, which is the one that is meant.
+    // A table may have the name of the result that it shows. The name then means the result, so
+    // tables and figures come last.
     found.sort_by_key(|declared| {
         ["table", "figure", "numbers"].iter().any(|kind| declared.line.starts_with(kind))
     });
@@ -111,8 +121,8 @@ impl<'a> Cursor<'a> {
             .take_while(|token| token.kind == TokenKind::Word)
             .map(|token| token.text);
         let owner = match self.before[place].text {
-            "{" => words.last().and_then(builtin::block),
-            "(" => words.next().and_then(builtin::function),
+            "{" => words.last().and_then(catalogue::block),
+            "(" => words.next().and_then(catalogue::function),
             _ => None,
         };
         Some((self.before[place].text, owner))
@@ -124,30 +134,27 @@ impl<'a> Cursor<'a> {
         })
     }
 
-    pub(super) fn completions(&self) -> Vec<Value> {
-        let item = |label: &str, kind: u8, detail: &str| json!({ "label": label, "kind": kind, "detail": detail });
-        let of_builtin = |builtin: &Builtin| {
-            let documentation = json!({ "kind": "markdown", "value": builtin.describe() });
-            json!({ "label": builtin.name, "kind": if builtin.is_block() { KEYWORD } else { FUNCTION }, "detail": builtin.doc, "documentation": documentation })
-        };
+    pub(super) fn completions(&self) -> Vec<CompletionItem> {
         let keys = |owner: &'static Builtin| {
             owner
                 .keys
                 .iter()
                 .filter(|key| key.name != "*")
-                .map(|key| item(key.name, FIELD, key.doc))
+                .map(|key| item(key.name, Kind::FIELD, key.doc))
         };
         let values = || {
-            let declared =
-                self.declared.iter().map(|declared| item(&declared.name, VARIABLE, &declared.line));
+            let declared = self
+                .declared
+                .iter()
+                .map(|declared| item(&declared.name, Kind::VARIABLE, &declared.line));
             declared
-                .chain(builtin::all().filter(|builtin| !builtin.is_block()).map(of_builtin))
-                .chain(["true", "false"].map(|word| item(word, KEYWORD, "")))
+                .chain(catalogue::all().filter(|builtin| !builtin.is_block()).map(of_builtin))
+                .chain(["true", "false"].map(|word| item(word, Kind::KEYWORD, "")))
         };
         match (self.before.last(), self.enclosing()) {
             _ if self.here.is_some_and(|here| here.kind != TokenKind::Word) => Vec::new(),
             (Some(last), _) if last.kind == TokenKind::Number => {
-                builtin::units().map(|unit| item(unit, UNIT, "")).collect()
+                catalogue::units().map(|unit| item(unit, Kind::UNIT, "")).collect()
             }
             (Some(last), _) if last.text == "." => {
                 let owner =
@@ -160,17 +167,17 @@ impl<'a> Cursor<'a> {
                     .iter()
                     .map(String::as_str)
                     .chain(["rows"])
-                    .map(|column| item(column, FIELD, ""))
+                    .map(|column| item(column, Kind::FIELD, ""))
                     .collect()
             }
             (_, None) if self.starts_entry() => {
                 let keywords = BINDERS
                     .into_iter()
                     .chain(["use", "expect"])
-                    .map(|word| item(word, KEYWORD, ""));
+                    .map(|word| item(word, Kind::KEYWORD, ""));
                 keywords
                     .chain(
-                        builtin::all()
+                        catalogue::all()
                             .filter(|builtin| builtin.category == Category::Block)
                             .map(of_builtin),
                     )
@@ -178,10 +185,14 @@ impl<'a> Cursor<'a> {
             }
             (_, Some(("{", Some(block)))) if self.starts_entry() => {
                 let sweep = (block.name == "simulation")
-                    .then(|| item("sweep", KEYWORD, "sweep name in [...]"));
+                    .then(|| item("sweep", Kind::KEYWORD, "sweep name in [...]"));
                 keys(block)
                     .chain(
-                        block.holds.iter().filter_map(|kind| builtin::block(kind)).map(of_builtin),
+                        block
+                            .holds
+                            .iter()
+                            .filter_map(|kind| catalogue::block(kind))
+                            .map(of_builtin),
                     )
                     .chain(sweep)
                     .collect()
@@ -206,17 +217,17 @@ impl<'a> Cursor<'a> {
         let declared =
             self.declaration(word).map(|declared| format!("```\n{}\n```", declared.line));
         declared.or_else(|| {
-            builtin::all()
+            catalogue::all()
                 .find(|builtin| builtin.name == word)
                 .map(|builtin| format!("`{word}`: {}", builtin.describe()))
         })
     }
 
-    pub(super) fn definition(&self) -> Option<(&Path, Value)> {
+    pub(super) fn definition(&self) -> Option<(&Path, Range)> {
         if let Some(file) = &self.used {
             return Some((file, position::range("", 0..0)));
         }
         let declared = self.declaration(self.here.filter(|_| !self.is_key)?.text)?;
-        Some((&declared.file, declared.range.clone()))
+        Some((&declared.file, declared.range))
     }
 }

@@ -7,18 +7,45 @@ mod position;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use lsp_server::{Connection, ErrorCode, Message, Notification, Response};
+use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use lsp_types::notification::{self as notifications, Notification as Notice};
+use lsp_types::request::{self as requests, Request as Question};
+use lsp_types::{self as lsp, OneOf, Uri};
+use microvar::engine::Failure;
 use microvar_eval::{Inputs, Plan, Program};
-use serde_json::{Value, json};
 
-use crate::failure::{Failure, Outcome, Status};
-use assist::Cursor;
+use crate::status::{Outcome, Status};
+use assist::{Cursor, markdown};
+
+/// An editor cannot usefully show more errors than this.
+const MOST_DIAGNOSTICS: usize = 200;
 
 /// The open documents' texts, and the URIs by which the editor knows them.
 #[derive(Default)]
 struct Documents {
     texts: BTreeMap<PathBuf, String>,
-    uris: BTreeMap<PathBuf, Value>,
+    uris: BTreeMap<PathBuf, Uri>,
+}
+
+fn capabilities() -> lsp::ServerCapabilities {
+    let sync = lsp::TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(lsp::TextDocumentSyncKind::FULL),
+        save: Some(true.into()),
+        ..Default::default()
+    };
+    let trigger_characters = Some(vec![".".into(), "(".into()]);
+    lsp::ServerCapabilities {
+        text_document_sync: Some(sync.into()),
+        completion_provider: Some(lsp::CompletionOptions {
+            trigger_characters,
+            ..Default::default()
+        }),
+        hover_provider: Some(true.into()),
+        definition_provider: Some(OneOf::Left(true)),
+        document_formatting_provider: Some(OneOf::Left(true)),
+        ..Default::default()
+    }
 }
 
 pub(crate) fn serve() -> Outcome {
@@ -26,13 +53,7 @@ pub(crate) fn serve() -> Outcome {
         Failure::new(format!("the connection to the editor failed: {error}"))
     };
     let (connection, threads) = Connection::stdio();
-    let capabilities = json!({
-        "textDocumentSync": { "openClose": true, "change": 1, "save": true },
-        "completionProvider": { "triggerCharacters": [".", "("] },
-        "hoverProvider": true,
-        "definitionProvider": true,
-        "documentFormattingProvider": true,
-    });
+    let capabilities = serde_json::to_value(capabilities()).unwrap_or_default();
     connection.initialize(capabilities).map_err(|error| broken(&error))?;
     let mut documents = Documents::default();
     for message in &connection.receiver {
@@ -42,16 +63,7 @@ pub(crate) fn serve() -> Outcome {
             {
                 break;
             }
-            Message::Request(request) => {
-                vec![Message::Response(match documents.answer(&request.method, &request.params) {
-                    Some(result) => Response::new_ok(request.id, result),
-                    None => Response::new_err(
-                        request.id,
-                        ErrorCode::MethodNotFound as i32,
-                        format!("unknown method {}", request.method),
-                    ),
-                })]
-            }
+            Message::Request(request) => vec![documents.answer(request).into()],
             Message::Notification(notification) => documents.update(&notification),
             Message::Response(_) => Vec::new(),
         };
@@ -64,12 +76,23 @@ pub(crate) fn serve() -> Outcome {
     Ok(Status::Done)
 }
 
-fn published(uri: &Value, diagnostics: Vec<Value>) -> Message {
-    Notification::new(
-        "textDocument/publishDiagnostics".into(),
-        json!({ "uri": uri, "diagnostics": diagnostics }),
-    )
-    .into()
+fn published(uri: Uri, diagnostics: Vec<lsp::Diagnostic>) -> Message {
+    let params = lsp::PublishDiagnosticsParams::new(uri, diagnostics, None);
+    Notification::new(notifications::PublishDiagnostics::METHOD.into(), params).into()
+}
+
+/// The parameters of a notification, if it is of this kind and well formed.
+fn params<N: Notice>(notification: &Notification) -> Option<N::Params> {
+    notification.clone().extract(N::METHOD).ok()
+}
+
+fn respond<R: Question>(request: Request, answer: impl FnOnce(R::Params) -> R::Result) -> Response {
+    match serde_json::from_value(request.params) {
+        Ok(params) => Response::new_ok(request.id, answer(params)),
+        Err(error) => {
+            Response::new_err(request.id, ErrorCode::InvalidParams as i32, error.to_string())
+        }
+    }
 }
 
 impl Documents {
@@ -78,75 +101,96 @@ impl Documents {
     }
 
     /// Any open file may use the one that changed, so all are checked again.
-    fn update(&mut self, Notification { method, params }: &Notification) -> Vec<Message> {
-        let uri = &params["textDocument"]["uri"];
-        let (path, mut messages) = (position::path(uri), Vec::new());
-        let changed = params["contentChanges"].as_array().and_then(|changes| changes.last());
-        match (method.as_str(), changed.unwrap_or(&params["textDocument"])["text"].as_str()) {
-            ("textDocument/didOpen" | "textDocument/didChange", Some(text)) => {
-                self.texts.insert(path.clone(), text.into());
-                self.uris.insert(path, uri.clone());
-            }
-            ("textDocument/didClose", _) => {
-                self.texts.remove(&path);
-                self.uris.remove(&path);
-                messages.push(published(uri, Vec::new()));
-            }
-            ("textDocument/didSave", _) => {}
-            _ => return messages,
+    fn update(&mut self, notification: &Notification) -> Vec<Message> {
+        let opened = params::<notifications::DidOpenTextDocument>(notification)
+            .map(|opened| (opened.text_document.uri, opened.text_document.text));
+        let changed =
+            params::<notifications::DidChangeTextDocument>(notification).and_then(|mut changed| {
+                Some((changed.text_document.uri, changed.content_changes.pop()?.text))
+            });
+        let mut messages = Vec::new();
+        if let Some((uri, text)) = opened.or(changed) {
+            self.texts.insert(position::path(&uri), text);
+            self.uris.insert(position::path(&uri), uri);
+        } else if let Some(closed) = params::<notifications::DidCloseTextDocument>(notification) {
+            let path = position::path(&closed.text_document.uri);
+            self.texts.remove(&path);
+            self.uris.remove(&path);
+            messages.push(published(closed.text_document.uri, Vec::new()));
+        } else if notification.method != notifications::DidSaveTextDocument::METHOD {
+            return messages;
         }
-        messages.extend(self.uris.iter().map(|(path, uri)| published(uri, self.diagnostics(path))));
+        messages.extend(
+            self.uris.iter().map(|(path, uri)| published(uri.clone(), self.diagnostics(path))),
+        );
         messages
     }
 
-    fn diagnostics(&self, path: &Path) -> Vec<Value> {
+    fn diagnostics(&self, path: &Path) -> Vec<lsp::Diagnostic> {
         let Err(errors) = Plan::new(&self.inputs(path), |_, run| run()) else { return Vec::new() };
         let diagnostic = |error: &microvar_lang::Diagnostic| {
             // An error in a file that this one uses is shown at the top.
-            let (here, elsewhere) = match error.span {
-                Some(span) if span.file == 0 => (span.start..span.end, String::new()),
-                Some(span) => (
-                    0..0,
-                    format!(
-                        "{}:{}: ",
-                        errors.sources.files()[span.file].path.display(),
-                        errors.sources.line(span)
-                    ),
-                ),
-                None => (0..0, String::new()),
-            };
+            let elsewhere = error.span.filter(|span| span.file != 0).map(|span| {
+                let file = errors.sources.files()[span.file].path.display();
+                format!("{file}:{}: ", errors.sources.line(span))
+            });
+            let here =
+                error.span.filter(|span| span.file == 0).map_or(0..0, |span| span.start..span.end);
             let hint =
                 error.hint.as_ref().map_or_else(String::new, |hint| format!("\nhint: {hint}"));
-            let message = format!("{elsewhere}{}{hint}", error.message);
-            json!({ "range": position::range(&self.texts[path], here), "severity": 1, "source": "microvar", "message": message })
+            lsp::Diagnostic {
+                range: position::range(&self.texts[path], here),
+                severity: Some(lsp::DiagnosticSeverity::ERROR),
+                source: Some("microvar".into()),
+                message: format!("{}{}{hint}", elsewhere.unwrap_or_default(), error.message),
+                ..Default::default()
+            }
         };
-        errors.list.iter().take(200).map(diagnostic).collect()
+        errors.list.iter().take(MOST_DIAGNOSTICS).map(diagnostic).collect()
     }
 
-    /// `None` for a method that is not served.
-    fn answer(&self, method: &str, params: &Value) -> Option<Value> {
-        let path = position::path(&params["textDocument"]["uri"]);
-        let text = self.texts.get(&path).map_or("", String::as_str);
-        let cursor = || {
-            Cursor::new(&path, text, position::offset(text, &params["position"]), |used| {
-                Program::load(&self.inputs(used))
-            })
-        };
-        Some(match method {
-            "textDocument/completion" => cursor().completions().into(),
-            "textDocument/hover" => cursor()
-                .hover()
-                .map(|value| json!({ "contents": { "kind": "markdown", "value": value } }))
-                .into(),
-            "textDocument/definition" => {
-                let location = |(file, range): (&Path, Value)| json!({ "uri": self.uris.get(file).cloned().unwrap_or_else(|| position::uri(file)), "range": range });
-                cursor().definition().map(location).into()
-            }
-            "textDocument/formatting" => {
-                let edit = |formatted: String| json!([{ "range": position::range(text, 0..text.len()), "newText": formatted }]);
-                microvar_lang::format(0, text).ok().map(edit).into()
-            }
-            _ => return None,
+    fn text(&self, uri: &Uri) -> &str {
+        self.texts.get(&position::path(uri)).map_or("", String::as_str)
+    }
+
+    fn cursor(&self, at: &lsp::TextDocumentPositionParams) -> Cursor<'_> {
+        let (path, text) =
+            (position::path(&at.text_document.uri), self.text(&at.text_document.uri));
+        Cursor::new(&path, text, position::offset(text, at.position), |used| {
+            Program::load(&self.inputs(used))
         })
+    }
+
+    fn answer(&self, request: Request) -> Response {
+        match request.method.as_str() {
+            requests::Completion::METHOD => respond::<requests::Completion>(request, |asked| {
+                Some(self.cursor(&asked.text_document_position).completions().into())
+            }),
+            requests::HoverRequest::METHOD => respond::<requests::HoverRequest>(request, |asked| {
+                let text = self.cursor(&asked.text_document_position_params).hover()?;
+                Some(lsp::Hover {
+                    contents: lsp::HoverContents::Markup(markdown(text)),
+                    range: None,
+                })
+            }),
+            requests::GotoDefinition::METHOD => {
+                respond::<requests::GotoDefinition>(request, |asked| {
+                    let cursor = self.cursor(&asked.text_document_position_params);
+                    let (file, range) = cursor.definition()?;
+                    let uri = self.uris.get(file).cloned().or_else(|| position::uri(file))?;
+                    Some(lsp::Location::new(uri, range).into())
+                })
+            }
+            requests::Formatting::METHOD => respond::<requests::Formatting>(request, |asked| {
+                let text = self.text(&asked.text_document.uri);
+                let formatted = microvar_lang::format(0, text).ok()?;
+                Some(vec![lsp::TextEdit::new(position::range(text, 0..text.len()), formatted)])
+            }),
+            other => Response::new_err(
+                request.id,
+                ErrorCode::MethodNotFound as i32,
+                format!("unknown method {other}"),
+            ),
+        }
     }
 }

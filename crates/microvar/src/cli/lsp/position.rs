@@ -1,13 +1,12 @@
 //! The protocol's URIs and positions, which count lines and UTF-16 units.
 
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use lsp_types::{Position, Range, Uri};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-use serde_json::{Value, json};
 
-pub(super) fn path(uri: &Value) -> PathBuf {
-    let uri = uri.as_str().unwrap_or_default();
+pub(super) fn path(uri: &Uri) -> PathBuf {
+    let uri = uri.as_str();
     let decoded =
         percent_decode_str(uri.strip_prefix("file://").unwrap_or(uri)).decode_utf8_lossy();
     let path =
@@ -15,26 +14,28 @@ pub(super) fn path(uri: &Value) -> PathBuf {
     path.canonicalize().unwrap_or(path)
 }
 
-pub(super) fn uri(path: &Path) -> Value {
+pub(super) fn uri(path: &Path) -> Option<Uri> {
     const ESCAPED: &AsciiSet =
         &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
     let path =
         path.canonicalize().unwrap_or_else(|_| path.into()).to_string_lossy().replace('\\', "/");
-    format!("file:///{}", utf8_percent_encode(path.trim_start_matches(['/', '?']), ESCAPED)).into()
+    format!("file:///{}", utf8_percent_encode(path.trim_start_matches(['/', '?']), ESCAPED))
+        .parse()
+        .ok()
 }
 
-pub(super) fn range(text: &str, bytes: Range<usize>) -> Value {
+pub(super) fn range(text: &str, bytes: std::ops::Range<usize>) -> Range {
     let position = |offset: usize| {
         let before = &text[..text.floor_char_boundary(offset)];
-        json!({ "line": before.matches('\n').count(), "character": before.rsplit('\n').next().unwrap_or_default().encode_utf16().count() })
+        let units = before.rsplit('\n').next().unwrap_or_default().encode_utf16().count();
+        Position::new(before.matches('\n').count() as u32, units as u32)
     };
-    json!({ "start": position(bytes.start), "end": position(bytes.end) })
+    Range::new(position(bytes.start), position(bytes.end))
 }
 
 /// The byte at a position, or at the end of its line or of the text if it lies beyond.
-pub(super) fn offset(text: &str, position: &Value) -> usize {
-    let [line, mut units] =
-        ["line", "character"].map(|field| position[field].as_u64().unwrap_or(0) as usize);
+pub(super) fn offset(text: &str, position: Position) -> usize {
+    let [line, mut units] = [position.line as usize, position.character as usize];
     let start: usize = text.split_inclusive('\n').take(line).map(str::len).sum();
     let within = text[start..].chars().take_while(|&c| {
         c != '\n' && units.checked_sub(c.len_utf16()).map(|left| units = left).is_some()

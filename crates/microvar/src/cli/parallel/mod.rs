@@ -1,21 +1,18 @@
 //! More than one core, and more than one machine.
 
-mod shard_file;
 mod slurm;
 
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use microvar_eval::{Inputs, Shard};
+use microvar::engine::store::Cache;
+use microvar::engine::{Failure, Finished, Runner, ShardFile};
+use microvar_eval::Inputs;
 use microvar_stats::VectorPath;
+use microvar_study::Shard;
 
-pub(crate) use shard_file::{ShardFile, Snapshot, merge};
-
-use crate::failure::{Failure, Outcome};
-use crate::runner::{Finished, Runner};
-use crate::store::Cache;
-
-const MOST_SHARDS: u64 = 100_000;
+use crate::console;
+use crate::status::Outcome;
 
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Computing (none of these changes a result)")]
@@ -34,7 +31,10 @@ impl Cores {
         _ = rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads.unwrap_or(0).into())
             .build_global();
-        Runner::new(cache, if self.portable { VectorPath::portable() } else { VectorPath::best() })
+        let path = if self.portable { VectorPath::portable() } else { VectorPath::best() };
+        let mut runner = Runner::new(cache, path);
+        runner.progress = console::progress_bar;
+        runner
     }
 }
 
@@ -52,7 +52,7 @@ pub(crate) struct Cluster {
     #[arg(long, value_enum, default_value_t)]
     executor: Executor,
     /// The number of tasks in the Slurm job array [default: 8]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MOST_SHARDS))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=Shard::MOST))]
     shards: Option<u64>,
     /// An option for sbatch, as in --sbatch=--partition=short; can be repeated
     #[arg(long, value_name = "OPTION", allow_hyphen_values = true)]
@@ -93,13 +93,9 @@ pub(crate) fn shard(text: &str) -> Result<Shard, String> {
     let numbers = text.split_once('/').and_then(|(index, count)| {
         Some(Shard { index: index.parse().ok()?, count: count.parse().ok()? })
     });
-    numbers.filter(is_valid).ok_or_else(|| {
-        format!("expected I/N, such as 3/8, with I from 1 to N and N at most {MOST_SHARDS}")
+    numbers.filter(|shard| shard.is_valid()).ok_or_else(|| {
+        format!("expected I/N, such as 3/8, with I from 1 to N and N at most {}", Shard::MOST)
     })
-}
-
-fn is_valid(shard: &Shard) -> bool {
-    (1..=shard.count).contains(&shard.index) && shard.count <= MOST_SHARDS
 }
 
 impl Sharding {
@@ -107,7 +103,8 @@ impl Sharding {
     pub(crate) fn run(&self, runner: &Runner, inputs: &Inputs) -> Outcome<Option<Finished>> {
         match self.shard {
             Some(shard) => {
-                ShardFile::make(runner, inputs, shard, self.out.as_deref()).map(|()| None)
+                let text = ShardFile::make(runner, inputs, shard, self.out.as_deref())?;
+                console::print(&text.unwrap_or_default()).map(|()| None)
             }
             None => self.cluster.run(runner, inputs),
         }

@@ -4,13 +4,12 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
+use microvar::engine::{Failure, Finished, Identity, Runner, ShardFile, Snapshot, merge, store};
 use microvar_eval::{Inputs, digest};
 
-use super::shard_file::Identity;
-use super::{Cluster, ShardFile, Snapshot, merge};
-use crate::failure::{Failure, Outcome};
-use crate::runner::{Finished, Runner};
-use crate::{console, store};
+use super::Cluster;
+use crate::console;
+use crate::status::Outcome;
 
 /// How often one command submits a shard that keeps failing.
 const ATTEMPTS: usize = 3;
@@ -24,7 +23,7 @@ fn quoted(path: &Path) -> Outcome<String> {
 }
 
 /// The folder of one piece of work, which all nodes must be able to reach.
-struct Workplace<'a> {
+struct JobFolder<'a> {
     cluster: &'a Cluster,
     folder: PathBuf,
     count: u64,
@@ -47,7 +46,7 @@ pub(super) fn run(
     let folder = std::path::absolute(home.join(&digest(identity)[..16]))
         .map_err(Failure::io("find", &home))?;
     store::private_folder(&folder).map_err(Failure::io("create", &folder))?;
-    let work = Workplace { cluster, folder, count };
+    let work = JobFolder { cluster, folder, count };
     work.write_scripts(&Snapshot::new(inputs, &plan)?, &program)?;
 
     for attempt in 0..=ATTEMPTS {
@@ -82,7 +81,7 @@ pub(super) fn run(
         .hint(format!("their logs are in {}", work.folder.display())))
 }
 
-impl Workplace<'_> {
+impl JobFolder<'_> {
     fn shard(&self, index: u64) -> PathBuf {
         self.folder.join(format!("shard-{index}.json"))
     }

@@ -1,0 +1,10 @@
+//! The one place where typed results become tables. `docs/results.md` describes their columns.
+
+pub mod analysis;
+mod output;
+pub mod scan;
+mod simulated;
+
+pub use output::{Output, Results};
+pub use simulated::plan;
+pub(crate) use simulated::{field, schedule};

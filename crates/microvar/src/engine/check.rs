@@ -1,0 +1,126 @@
+//! Whether stored results and generated files still hold.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::compare::Comparison;
+use super::failure::Outcome;
+use super::folder::Folder;
+use super::record::{Record, Stored};
+use super::runner::Finished;
+
+#[derive(Serialize)]
+pub struct Findings {
+    schema: u64,
+    pub passed: bool,
+    pub identical: usize,
+    pub within_monte_carlo_error: usize,
+    pub changed: usize,
+    pub changed_rows: Vec<String>,
+    pub added_rows: Vec<String>,
+    pub removed_rows: Vec<String>,
+    /// The tables, figures and macros that a build would change.
+    pub affected: Vec<String>,
+    /// The generated files that are missing, edited or stale.
+    pub files: Vec<String>,
+    pub failed_claims: Vec<String>,
+    pub causes: Vec<String>,
+}
+
+/// The keys whose values differ, or that only one side has.
+fn differing<'a>(
+    a: &'a BTreeMap<String, String>,
+    b: &'a BTreeMap<String, String>,
+) -> BTreeSet<&'a String> {
+    a.keys().chain(b.keys()).filter(|key| a.get(*key) != b.get(*key)).collect()
+}
+
+impl Findings {
+    /// Compares the results, and also the files in `out` if that is given.
+    pub fn new(finished: &Finished, stored: &Stored, out: Option<&Path>) -> Outcome<Self> {
+        let (record, old) = (Record::new(finished)?, &stored.record);
+        let comparison = Comparison::new((&stored.results, old), (&finished.results, &record));
+        let fresh = Folder::digests(&finished.generate(
+            &finished.results,
+            &finished.shown,
+            &finished.warnings(),
+        )?);
+        let files =
+            differing(&fresh, &old.generated).into_iter().filter(|_| !old.generated.is_empty());
+        let affected = files
+            .cloned()
+            .chain(
+                differing(&record.numbers, &old.numbers)
+                    .into_iter()
+                    .map(|name| format!("\\mv{{{name}}}")),
+            )
+            .collect();
+
+        let mut causes = Vec::new();
+        for (name, (now, before)) in record.provenance.jobs.iter().filter_map(|(name, now)| {
+            Some((name, (&now.sampling, &old.provenance.jobs.get(name)?.sampling)))
+        }) {
+            for (what, now, before) in
+                [("seed", &now.seeds, &before.seeds), ("number of runs", &now.runs, &before.runs)]
+            {
+                let list = |values: &[u64]| {
+                    values.iter().map(u64::to_string).collect::<Vec<_>>().join(", ")
+                };
+                causes.extend((now != before).then(|| {
+                    format!("the {what} of {name} went from {} to {}", list(before), list(now))
+                }));
+            }
+        }
+        causes.extend(record.provenance.changes_since(&old.provenance, |_| true));
+        if causes.is_empty() && comparison.differs() {
+            causes.push("no recorded input differs, so the program's code changed, or the stored results were edited".into());
+        }
+
+        let mut files = Vec::new();
+        if let Some(out) = out {
+            // Numbers that moved only by chance do not make a file stale. So the files are
+            // compared with what the stored numbers give, and not with what the fresh ones give.
+            let again = (comparison.moved > 0 && !comparison.differs())
+                .then(|| finished.plan.present(&stored.results).ok())
+                .flatten();
+            let again = again
+                .map(|shown| finished.generate(&stored.results, &shown, &stored.warnings))
+                .transpose()?;
+            let due = again.as_ref().map_or(fresh, Folder::digests);
+            for name in due.keys().chain(old.generated.keys()).collect::<BTreeSet<_>>() {
+                let problem = match Folder::digest_of(out, name)? {
+                    None if due.contains_key(name) => "missing",
+                    Some(digest)
+                        if Some(&digest) != old.generated.get(name)
+                            && Some(&digest) != due.get(name) =>
+                    {
+                        "edited by hand"
+                    }
+                    digest if digest.as_ref() != due.get(name) => "stale",
+                    _ => continue,
+                };
+                files.push(format!("{name} is {problem}"));
+            }
+        }
+        let failed_claims = finished.failed_claims();
+        if comparison.moved == 0 && !comparison.differs() && files.is_empty() {
+            causes.clear();
+        }
+        Ok(Self {
+            schema: 1,
+            passed: !comparison.differs() && files.is_empty() && failed_claims.is_empty(),
+            identical: comparison.identical,
+            within_monte_carlo_error: comparison.moved,
+            changed: comparison.changed,
+            changed_rows: comparison.changed_rows,
+            added_rows: comparison.added,
+            removed_rows: comparison.removed,
+            affected,
+            files,
+            failed_claims,
+            causes,
+        })
+    }
+}

@@ -1,0 +1,51 @@
+//! An experiment as text, whose hash `results.json` stores as `model`.
+//!
+//! `check` compares that hash with a later release's, to learn whether only the seed has changed. So
+//! every word here is spelt out, and none follows a rename in the code. A new option may add to the
+//! text, but only where it is used. Any other change needs a new [`FINGERPRINT_VERSION`].
+
+use crate::{Baseline, Experiment, Scene, SimulatedSource};
+
+/// The form of the text.
+pub const FINGERPRINT_VERSION: u64 = 1;
+
+/// `[a, b, c]`.
+pub fn text_list<T>(items: impl IntoIterator<Item = T>, text: impl Fn(T) -> String) -> String {
+    format!("[{}]", items.into_iter().map(text).collect::<Vec<_>>().join(", "))
+}
+
+fn source(SimulatedSource { name, mag, colour, baseline, signals }: &SimulatedSource) -> String {
+    let baseline = match baseline {
+        Baseline::Steady(error) => format!("Steady({error:?})"),
+        Baseline::PerFrame(errors) => format!("PerFrame({errors:?})"),
+        Baseline::Observed { mags, errors, pivot } => {
+            format!("Observed {{ mags: {mags:?}, errors: {errors:?}, pivot: {pivot} }}")
+        }
+    };
+    let signals = text_list(signals, |signal| {
+        format!("Signal {{ model: {}, scale: {:?} }}", signal.model.fingerprint(), signal.scale)
+    });
+    format!(
+        "SimulatedSource {{ name: {name:?}, mag: {mag:?}, colour: {colour:?}, light: {baseline}, signals: {signals} }}"
+    )
+}
+
+impl Experiment {
+    /// Everything that its counts depend on, apart from the seed and the number of runs.
+    pub fn fingerprint(&self) -> String {
+        let Self { scene, targets, stars, tests, counts, alphas } = self;
+        let Scene { schedule, sources, faults, seed: _ } = scene;
+        let (times, ranges) = (&schedule.times, schedule.groups.ranges());
+        let sizes = ranges.iter().map(|group| group.len() as f64);
+        let sizes = text_list(sizes, |size| format!("({size:?}, {:?})", 1.0 / size));
+        let sources = text_list(sources, source);
+        let faults = text_list(faults, |fault| format!("Fault({})", fault.0.fingerprint()));
+        let tests = text_list(tests, |test| test.fingerprint());
+        let alphas = text_list(alphas, |alpha| format!("Alpha({:?})", alpha.get()));
+        format!(
+            "Experiment {{ scene: Scene {{ schedule: Schedule {{ times: {times:?}, groups: Groups {{ \
+             ranges: {ranges:?}, sizes: {sizes} }} }}, sources: {sources}, faults: {faults}, seed: 0 }}, \
+             targets: {targets:?}, stars: {stars:?}, tests: {tests}, counts: {counts:?}, alphas: {alphas} }}"
+        )
+    }
+}

@@ -1,0 +1,209 @@
+use std::ops::{AddAssign, Range};
+
+use microvar_stats::{
+    Alpha, BatchTest, Decision, Design, LANES, Lanes, Reason, Test, VectorPath, Workspace,
+};
+use rayon::prelude::*;
+
+use crate::{Generator, Scene};
+
+/// A scene, and the questions to put to each run of it.
+#[derive(Clone, Debug)]
+pub struct Experiment {
+    /// What is simulated.
+    pub scene: Scene,
+    /// The sources to test, as indices into the scene's. One may be a field star.
+    pub targets: Vec<usize>,
+    /// The field stars in the order in which they join, as indices into the scene's sources.
+    pub stars: Vec<usize>,
+    /// The tests.
+    pub tests: Vec<Test>,
+    /// The numbers of stars, rising. `None` is all that each target has.
+    pub counts: Option<Vec<usize>>,
+    /// The significance levels.
+    pub alphas: Vec<Alpha>,
+}
+
+/// One target, test, star count and level. All but `stars` are places in the experiment's lists.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Case {
+    /// The target.
+    pub target: usize,
+    /// The test.
+    pub test: usize,
+    /// The number of stars.
+    pub stars: usize,
+    /// The significance level.
+    pub alpha: usize,
+}
+
+/// What happened in one case over many runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Count {
+    /// The runs in which the test rejected constancy.
+    pub rejections: u64,
+    /// The runs in which the test could not be computed.
+    pub failed: u64,
+}
+
+impl AddAssign for Count {
+    fn add_assign(&mut self, other: Self) {
+        self.rejections += other.rejections;
+        self.failed += other.failed;
+    }
+}
+
+/// Targets that have the same stars, and so can share work.
+struct TargetGroup {
+    /// The targets' places in the experiment's list.
+    places: Vec<usize>,
+    design: Design,
+}
+
+impl Experiment {
+    fn target_groups(&self) -> Vec<TargetGroup> {
+        let (mut target_groups, design) = (Vec::<TargetGroup>::new(), self.scene.design());
+        for (place, &target) in self.targets.iter().enumerate() {
+            let stars: Vec<_> = self.stars.iter().copied().filter(|&star| star != target).collect();
+            if let Some(group) = target_groups.iter_mut().find(|group| group.design.stars == stars)
+            {
+                group.places.push(place);
+                group.design.targets.push(target);
+            } else {
+                let design = Design { targets: vec![target], stars, ..design.clone() };
+                target_groups.push(TargetGroup { places: vec![place], design });
+            }
+        }
+        target_groups
+    }
+
+    /// The star counts at which a test can run, or why it can run at none.
+    fn possible_counts(&self, test: &Test, design: &Design) -> Result<Vec<usize>, Reason> {
+        let mut counts = self.counts.clone().unwrap_or_else(|| vec![design.stars.len()]);
+        let mut reason = None;
+        counts.retain(|&stars| test.check(design, stars).map_err(|why| reason = Some(why)).is_ok());
+        reason.filter(|_| counts.is_empty()).map_or(Ok(counts), Err)
+    }
+
+    /// A group's cases for one test, in the order of its decisions.
+    fn group_cases(&self, group: &TargetGroup, test: usize, counts: &[usize]) -> Vec<Case> {
+        let pairs = counts
+            .iter()
+            .flat_map(|&stars| group.places.iter().map(move |&target| (stars, target)));
+        let levels = |(stars, target)| {
+            (0..self.alphas.len()).map(move |alpha| Case { target, test, stars, alpha })
+        };
+        pairs.flat_map(levels).collect()
+    }
+
+    /// The combinations that can exist, in the order of [`MonteCarlo::count`], and the tests that
+    /// cannot run for some target at any star count, with the reason.
+    pub fn cases(&self) -> (Vec<Case>, Vec<(usize, Reason)>) {
+        let (mut cases, mut impossible) = (Vec::new(), Vec::new());
+        for group in self.target_groups() {
+            for (place, test) in self.tests.iter().enumerate() {
+                match self.possible_counts(test, &group.design) {
+                    Ok(counts) => cases.extend(self.group_cases(&group, place, &counts)),
+                    Err(reason) => impossible.push((place, reason)),
+                }
+            }
+        }
+        cases.sort_unstable();
+        (cases, impossible)
+    }
+}
+
+/// An experiment that is ready to run. Its memory does not grow with the number of runs.
+pub struct MonteCarlo {
+    generator: Generator,
+    target_groups: Vec<(Design, Vec<BatchTest>)>,
+    /// For each case in sorted order, its place among the decisions.
+    order: Vec<usize>,
+}
+
+/// One thread's buffers.
+struct Worker {
+    mags: Vec<Lanes>,
+    work: Workspace<Lanes>,
+    statistics: Vec<Lanes>,
+    decisions: Vec<Decision>,
+    counts: Vec<Count>,
+}
+
+impl MonteCarlo {
+    /// Works out the models and the critical values.
+    pub fn new(experiment: &Experiment) -> Self {
+        let (mut target_groups, mut cases) = (Vec::new(), Vec::new());
+        for group in experiment.target_groups() {
+            let mut tests = Vec::new();
+            for (place, test) in experiment.tests.iter().enumerate() {
+                if let Ok(counts) = experiment.possible_counts(test, &group.design)
+                    && let Ok(batch) = test.batch(&group.design, &counts, &experiment.alphas)
+                {
+                    cases.extend(experiment.group_cases(&group, place, &counts));
+                    tests.push(batch);
+                }
+            }
+            target_groups.push((group.design, tests));
+        }
+        let mut order: Vec<_> = (0..cases.len()).collect();
+        order.sort_unstable_by_key(|&place| cases[place]);
+        Self { generator: Generator::new(&experiment.scene), target_groups, order }
+    }
+
+    /// Counts the rejections in each case over these runs, on all of rayon's threads.
+    pub fn count(&self, runs: Range<u64>, path: VectorPath) -> Vec<Count> {
+        let worker = || Worker {
+            mags: self.generator.buffer(),
+            work: Workspace::new(self.generator.design()),
+            statistics: Vec::new(),
+            decisions: vec![Decision::default(); self.order.len()],
+            counts: vec![Count::default(); self.order.len()],
+        };
+        let batches = runs.end.saturating_sub(runs.start).div_ceil(LANES as u64);
+        let counts = (0..batches)
+            .into_par_iter()
+            .fold(worker, |mut worker, batch| {
+                let first = runs.start + batch * LANES as u64;
+                self.run_batch(path, first, (runs.end - first).min(LANES as u64), &mut worker);
+                worker
+            })
+            .map(|worker| worker.counts)
+            .reduce_with(|mut sums, counts| {
+                sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+                sums
+            });
+        self.order
+            .iter()
+            .map(|&place| counts.as_ref().map_or_else(Count::default, |c| c[place]))
+            .collect()
+    }
+
+    fn run_batch(&self, path: VectorPath, first: u64, runs: u64, worker: &mut Worker) {
+        let Worker { mags, work, statistics, decisions, counts } = worker;
+        self.generator.draw(path, first, mags);
+        let mut done = 0;
+        for (design, tests) in &self.target_groups {
+            for test in tests {
+                test.decide(
+                    path,
+                    (design, mags),
+                    work,
+                    statistics,
+                    &mut decisions[done..][..test.decisions()],
+                );
+                done += test.decisions();
+            }
+        }
+        let wanted = u32::MAX >> (32 - runs);
+        path.run(
+            #[inline(always)]
+            || {
+                for (count, decision) in counts.iter_mut().zip(&*decisions) {
+                    count.rejections += u64::from((decision.rejected & wanted).count_ones());
+                    count.failed += u64::from((decision.failed & wanted).count_ones());
+                }
+            },
+        );
+    }
+}

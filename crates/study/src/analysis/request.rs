@@ -1,0 +1,56 @@
+use std::sync::Arc;
+
+use microvar_stats::Alpha;
+use microvar_stats::method::{
+    anova, bartels, calibrated, chi_square, enhanced_f, nested_anova, point_optimal,
+    power_enhanced_f,
+};
+
+use crate::{NamedTest, ObservedNight};
+
+/// The nights to analyse, and how.
+#[derive(Debug)]
+pub struct Request {
+    /// One for each night, band and field.
+    pub nights: Vec<Arc<ObservedNight>>,
+    /// The tests to show beside the verdict.
+    pub tests: Vec<NamedTest>,
+    /// The numbers of stars to test with, rising. `None` is all the stars.
+    pub counts: Option<Vec<usize>>,
+    /// The significance level.
+    pub alpha: Alpha,
+    /// Whether the stars that vary or misbehave are left out.
+    pub screen: bool,
+    /// Whether to work out the curves that figures are drawn from.
+    pub details: bool,
+    /// Notes on the nights that were skipped.
+    pub notes: Vec<String>,
+}
+
+impl Request {
+    /// The usual tests for so many stars, less those that can run on none of the nights.
+    pub fn usual_tests(nights: &[Arc<ObservedNight>]) -> Vec<NamedTest> {
+        let designs = nights.iter().map(|night| night.curves.design());
+        let nested = NamedTest::new(nested_anova::NestedAnova);
+        let optimal = NamedTest::new(point_optimal::PointOptimal::default());
+        let mut tests = match designs.clone().map(|design| design.stars.len()).max() {
+            Some(2..) => vec![
+                nested,
+                NamedTest::new(enhanced_f::EnhancedF::default()),
+                NamedTest::new(power_enhanced_f::PowerEnhancedF),
+                optimal,
+                NamedTest::new(calibrated::Calibrated { screen: true }),
+            ],
+            stars => vec![
+                if stars == Some(1) { nested } else { NamedTest::new(anova::Anova) },
+                NamedTest::new(chi_square::ChiSquare),
+                NamedTest::new(bartels::Bartels),
+                optimal,
+            ],
+        };
+        tests.retain(|named| {
+            designs.clone().any(|design| named.test.check(design, design.stars.len()).is_ok())
+        });
+        tests
+    }
+}

@@ -1,0 +1,22 @@
+//! The science, as typed values: the analysis of nights, the scan of a survey, and a planned night.
+//!
+//! Nothing here knows the experiment language or a table's cells.
+
+pub mod analysis;
+mod named_test;
+pub mod number;
+mod observed;
+pub mod plan;
+mod rate;
+pub mod scan;
+mod shard;
+mod star_field;
+mod stuck;
+pub mod words;
+
+pub use microvar_stats::field::Verdict;
+pub use named_test::NamedTest;
+pub use observed::{ObservedNight, curves, schedule};
+pub use rate::Rate;
+pub use shard::Shard;
+pub use star_field::StarField;

@@ -1,0 +1,77 @@
+use microvar_photometry::{Session, Source};
+use microvar_sim::Schedule;
+use microvar_stats::{Curves, ErrorBars, Groups};
+
+/// One night of one band.
+#[derive(Debug)]
+pub struct ObservedNight {
+    /// What was read, less the curves.
+    pub session: Session,
+    /// The target, then the stars, then the control if it is not one of them.
+    pub curves: Curves,
+    /// The control's index among the sources.
+    pub control: Option<usize>,
+}
+
+/// A session's target and stars.
+pub fn curves(session: &Session) -> Curves {
+    let Schedule { times, groups } = schedule(session);
+    let mut curves = Curves::new(times, groups);
+    let apart = session
+        .control
+        .iter()
+        .filter(|control| session.stars.iter().all(|star| star.name != control.name));
+    for source in [&session.target].into_iter().chain(&session.stars).chain(apart) {
+        curves.push(
+            &source.name,
+            &source.mags,
+            source.errors.as_deref().and_then(ErrorBars::new),
+            source.pivot,
+        );
+    }
+    curves.choose(0, &(1..=session.stars.len()).collect::<Vec<_>>())
+}
+
+/// A session's frames, for a simulation.
+pub fn schedule(session: &Session) -> Schedule {
+    let groups = Groups::of_sizes(session.group_sizes.iter().copied());
+    Schedule { times: session.times.clone(), groups }
+}
+
+impl ObservedNight {
+    /// Takes the curves out of a session.
+    pub fn new(mut session: Session) -> Self {
+        let curves = curves(&session);
+        let named = |control: Source| {
+            curves.design().sources.iter().rposition(|source| source.name == control.name)
+        };
+        let control = session.control.take().and_then(named);
+        session.stars = Vec::new();
+        Self { session, curves, control }
+    }
+
+    /// The time from the first frame to the last, if the file has times.
+    pub fn hours(&self) -> Option<f64> {
+        let times = &self.session.times;
+        self.session.timed.then(|| (times[times.len() - 1] - times[0]) / 3600.0)
+    }
+
+    /// The columns that were read, each with its role.
+    pub fn columns(&self) -> String {
+        let each = self.session.columns.iter().map(|(role, column)| format!("{role}: {column}"));
+        each.collect::<Vec<_>>().join("; ")
+    }
+
+    /// The name of a source. The target is source 0.
+    pub fn name(&self, source: usize) -> &str {
+        &self.curves.design().sources[source].name
+    }
+
+    pub(crate) fn label(&self, number: usize) -> String {
+        let Session { date, band, field, .. } = &self.session;
+        [date, band, field]
+            .into_iter()
+            .flatten()
+            .fold(format!("night {number}"), |label, part| format!("{label}, {part}"))
+    }
+}
