@@ -52,6 +52,11 @@ pub struct Field {
     pub airmass: Option<Vec<f64>>,
     /// Each frame's seeing in the file's unit, if every frame has one.
     pub seeing: Option<Vec<f64>>,
+    /// Each frame's value in the columns that mark a change of set-up, under the file's names for
+    /// them: the side of the pier (its labels numbered from 0), the exposure time, and the target's
+    /// x and y. NaN is a missing value. Where a table has a row for each source and marks no
+    /// target, the position is that of the source with the most rows.
+    pub conditions: Vec<(String, Vec<f64>)>,
     /// The sources, in file order.
     pub sources: Vec<Source>,
     /// The index of the source that the format marks as the target.
@@ -66,6 +71,15 @@ impl Field {
         let band = self.band.as_ref().map(|band| format!("band {band}"));
         let parts = [Some(self.file.clone()), self.name.clone(), band];
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+
+    /// Drops all frames but these.
+    pub(crate) fn keep(&mut self, frames: &[usize]) {
+        self.sources.iter_mut().for_each(|source| *source = source.at(frames));
+        let conditions = self.conditions.iter_mut().map(|(_, values)| values);
+        let others = self.airmass.iter_mut().chain(&mut self.seeing).chain([&mut self.times]);
+        conditions.chain(others).for_each(|values| *values = pick(values, frames));
+        self.groups = self.groups.as_deref().map(|groups| pick(groups, frames));
     }
 }
 

@@ -191,6 +191,7 @@ fn replay(args: &Args) -> Eval<Origin> {
         ),
         airmass: None,
         seeing: None,
+        conditions: Vec::new(),
         sources: sources.collect(),
         target: combination.experiment.targets.first().copied(),
         notes: Vec::new(),

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::field::{Field, pick};
+use crate::field::Field;
 use crate::words::count;
 
 /// Drops each frame that has the time and all the values of an earlier one.
@@ -23,10 +23,6 @@ pub(super) fn drop(field: &mut Field) {
         return;
     }
     let kept: Vec<_> = (0..copied.len()).filter(|&frame| !copied[frame]).collect();
-    field.sources.iter_mut().for_each(|source| *source = source.at(&kept));
-    for values in field.airmass.iter_mut().chain(&mut field.seeing).chain([&mut field.times]) {
-        *values = pick(values, &kept);
-    }
-    field.groups = field.groups.as_deref().map(|groups| pick(groups, &kept));
+    field.keep(&kept);
     field.notes.push(format!("skipped {} that the file repeats exactly", count(copies, "frame")));
 }

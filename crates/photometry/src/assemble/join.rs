@@ -85,6 +85,13 @@ fn join_band(curves: &[FieldWithOrigin]) -> Result<Option<Field>> {
     let code = |(label, row)| *firsts.entry(label).or_insert(row);
     let codes: Vec<u32> = labels.iter().zip(0..).map(code).collect();
     let groups = frames.labels(&codes, &labels).ok().filter(|_| first.field.groups.is_some());
+    let target = named_target(&sources, None);
+    let own = target.unwrap_or(0);
+    let condition = |(name, values): &(String, Vec<f64>)| {
+        let mut by_row = vec![f64::NAN; stars.partition_point(|&star| (star as usize) < own)];
+        by_row.extend(values);
+        (name.clone(), frames.grid.curves(&by_row, own..own + 1).remove(0))
+    };
     let origin = frames.times[0];
     Ok(Some(Field {
         file,
@@ -94,7 +101,8 @@ fn join_band(curves: &[FieldWithOrigin]) -> Result<Option<Field>> {
         groups,
         airmass: frames.means(&by_row(|field| field.airmass.as_ref())),
         seeing: frames.means(&by_row(|field| field.seeing.as_ref())),
-        target: named_target(&sources, None),
+        conditions: curves[own].field.conditions.iter().map(condition).collect(),
+        target,
         sources,
         notes: notes(curves).into_iter().chain(frames.notes).collect(),
         ..first.field.clone()

@@ -3,6 +3,7 @@
 mod check_star;
 mod checks;
 mod clean;
+mod conditions;
 mod copies;
 mod flags;
 mod frames;
@@ -225,6 +226,7 @@ impl Assembler<'_> {
             groups: groups.transpose()?.filter(|all| all.iter().any(|group| !group.is_empty())),
             airmass: means(layout.airmass),
             seeing: means(layout.seeing),
+            conditions: conditions::by_frame((table, layout), rows, frames, target),
             sources,
             target,
             notes,

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::calendar::{DAY, UNIX_EPOCH_JD};
 use crate::error::Result;
 use crate::hint::hint;
-use crate::layout::{JULIAN_DATES, Layout, Time};
+use crate::layout::{Condition, JULIAN_DATES, Layout, Time};
 use crate::limits;
 use crate::table::number::{has_nan, is_missing};
 use crate::table::{Column, Extract, Kind, Request, Table};
@@ -55,6 +55,10 @@ impl Rows {
         }
         for column in [layout.airmass, layout.seeing, layout.saturation] {
             want(column, Kind::OptionalNumber);
+        }
+        for &(column, condition) in &layout.conditions {
+            let is_label = condition == Condition::PierSide;
+            want(Some(column), if is_label { Kind::Label } else { Kind::OptionalNumber });
         }
         layout.flags.iter().for_each(|flag| want(Some(flag.column), Kind::Label));
         if let Some(check) = &layout.check {

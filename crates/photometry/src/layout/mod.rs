@@ -1,5 +1,6 @@
 //! What a table's columns mean.
 
+mod conditions;
 mod derived;
 mod generic;
 mod headerless;
@@ -21,7 +22,8 @@ use crate::vocabulary::meaning::{self, Scale};
 use crate::vocabulary::names;
 use crate::words::list;
 
-pub(crate) use programs::is_declared_target;
+pub(crate) use conditions::Condition;
+pub(crate) use programs::{ASTROIMAGEJ, is_declared_target};
 pub(crate) use time::{JULIAN_DATES, Time};
 
 /// The name of an implied reference that the file does not name.
@@ -100,6 +102,7 @@ pub(crate) struct Layout {
     pub(crate) group: Option<usize>,
     pub(crate) airmass: Option<usize>,
     pub(crate) seeing: Option<usize>,
+    pub(crate) conditions: Vec<(usize, Condition)>,
     /// Observer, telescope or camera.
     pub(crate) instrument: Option<usize>,
     pub(crate) flags: Vec<Flag>,
@@ -185,6 +188,7 @@ impl Layout {
             layout.notes.extend(guess.note);
         }
         layout.override_values(&columns, options)?;
+        layout.conditions = conditions::find(&columns, &layout);
         layout.notes.extend(repeats::alternating(table, &layout, options));
         Ok(layout)
     }

@@ -8,7 +8,7 @@ use crate::vocabulary::meaning::{Meaning, Role, Scale};
 use crate::vocabulary::names::{is_band, is_star_name, is_target_name, key};
 use crate::words::clip;
 
-const ASTROIMAGEJ: &str = "AstroImageJ";
+pub(crate) const ASTROIMAGEJ: &str = "AstroImageJ";
 const MAXIM: &str = "MaxIm DL";
 
 /// Fills in a layout and returns true, if the columns are this program's.

@@ -72,6 +72,8 @@ pub struct Session {
     pub airmass: Option<Vec<f64>>,
     /// Each frame's seeing.
     pub seeing: Option<Vec<f64>>,
+    /// As [`Field::conditions`].
+    pub conditions: Vec<(String, Vec<f64>)>,
     /// The source to test.
     pub target: Source,
     /// The field stars, never the target, in file order or in that of [`Selection::stars`].
@@ -211,6 +213,7 @@ fn session(
     let field = roles.field;
     let start_jd = julian_date(field, frames[0]);
     let curve = |source: usize| field.sources[source].at(frames);
+    let condition = |(name, values): &(String, Vec<f64>)| (name.clone(), pick(values, frames));
     notes.extend(grouping.note.clone());
     Session {
         file: field.file.clone(),
@@ -227,6 +230,7 @@ fn session(
         grouping: grouping.describe(),
         airmass: field.airmass.as_deref().map(|values| pick(values, frames)),
         seeing: field.seeing.as_deref().map(|values| pick(values, frames)),
+        conditions: field.conditions.iter().map(condition).collect(),
         target: curve(roles.target),
         stars: stars.iter().copied().map(curve).collect(),
         control: roles.control.map(curve),

@@ -6,8 +6,11 @@ use super::Selection;
 use crate::error::{Error, Result};
 use crate::field::Field;
 use crate::hint::{Setting, hint};
-use crate::layout::is_declared_target;
+use crate::layout::{ASTROIMAGEJ, is_declared_target};
 use crate::words::{choices, clip, count, fold, list, positions};
+
+/// With fewer stars, one that varies cannot be told from the others.
+const FEWEST_COMPARISONS: usize = 3;
 
 /// Indices into one field's sources.
 pub(super) struct Roles<'a> {
@@ -119,10 +122,19 @@ fn assign_in<'a>(field: &'a Field, target: usize, selection: &Selection) -> Resu
     }
     // The observer expects a declared target to vary, so it makes a poor comparison star.
     let declared = |&star: &usize| is_declared_target(&field.format, name(star));
-    if !named && !stars.iter().all(declared) {
-        let targets = stars.extract_if(.., |star| declared(star) && Some(*star) != control);
-        let targets = list(targets.map(name), 8);
-        if !targets.is_empty() {
+    let comparisons = stars.iter().filter(|star| !declared(star)).count();
+    // AstroImageJ calls every aperture a target that is not in its comparison ensemble.
+    let too_few = field.format.starts_with(ASTROIMAGEJ) && comparisons < FEWEST_COMPARISONS;
+    let is_other_target = |star: &usize| declared(star) && Some(*star) != control;
+    let targets = list(stars.iter().copied().filter(is_other_target).map(name), 8);
+    if !named && !targets.is_empty() {
+        if too_few {
+            notes.push(format!(
+                "used {targets} as field stars, for lack of three comparison stars; \
+                 `--exclude-stars` leaves out any that vary"
+            ));
+        } else if comparisons > 0 {
+            stars.retain(|star| !is_other_target(star));
             notes.push(format!(
                 "left out {targets}, marked as a target in the file; `--stars` can include it"
             ));

@@ -40,6 +40,8 @@ pub(crate) struct Table {
     /// The first rows, each as long as `names`.
     pub(crate) sample: Vec<Vec<String>>,
     pub(crate) decimal: Decimal,
+    /// Whether the file has the size of a survey, and not of a night.
+    pub(crate) is_large: bool,
     pub(crate) notes: Vec<String>,
     body: Body,
 }
@@ -65,6 +67,7 @@ impl Table {
                 None => text::load(&input.name, &bytes, options)?,
             }
         };
+        table.is_large = large;
         if let Some(names) = &options.columns {
             table.rename(names)?;
         }

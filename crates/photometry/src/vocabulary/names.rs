@@ -35,6 +35,19 @@ pub(crate) const FIELD: &[&str] = &["fov", "field", "fieldid", "fieldname"];
 pub(crate) const GROUP: &[&str] = &["group", "groupid", "groupno", "grp", "block"];
 pub(crate) const AIRMASS: &[&str] = &["airmass", "xairmass", "amass", "secz"];
 pub(crate) const SEEING: &[&str] = &["seeing", "fwhmmean", "fwhm", "fwhmimage", "width"];
+pub(crate) const PIER_SIDE: &[&str] =
+    &["pierside", "sideofpier", "meridianflip", "meridianside", "flip", "flipped", "pier"];
+#[rustfmt::skip]
+pub(crate) const EXPOSURE: &[&str] =
+    &["exptime", "exposuretime", "exposure", "exptim", "itime", "texp", "integrationtime", "exp"];
+#[rustfmt::skip]
+pub(crate) const X_POSITION: &[&str] = &[
+    "xij", "xfits", "x", "xcenter", "xcentroid", "ximage", "xpos", "xpix", "centroidx", "momcentr1",
+];
+#[rustfmt::skip]
+pub(crate) const Y_POSITION: &[&str] = &[
+    "yij", "yfits", "y", "ycenter", "ycentroid", "yimage", "ypos", "ypix", "centroidy", "momcentr2",
+];
 pub(crate) const INSTRUMENT: &[&str] =
     &["observercode", "observer", "obscode", "telescope", "instrument", "camera"];
 /// Flags that are set on a bad measurement.
@@ -82,9 +95,8 @@ pub(crate) fn is_time_name(name: &str) -> bool {
 
 /// Whether a key is in one of the lists of columns that describe a frame or a measurement.
 pub(crate) fn is_descriptive(key: &str) -> bool {
-    [STAR, FRAME, BAND, FIELD, GROUP, AIRMASS, SEEING, INSTRUMENT, BAD, QUALITY, LIMIT]
-        .iter()
-        .any(|list| list.contains(&key))
+    let of_frames = [FRAME, BAND, FIELD, GROUP, AIRMASS, SEEING, PIER_SIDE, EXPOSURE, INSTRUMENT];
+    of_frames.iter().chain(&[STAR, BAD, QUALITY, LIMIT]).any(|list| list.contains(&key))
 }
 
 pub(crate) fn is_band(name: &str) -> bool {

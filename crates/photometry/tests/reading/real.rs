@@ -20,7 +20,7 @@ fn every_file_gives_its_nights() {
         ("am-her/Table.tbl", "AstroImageJ", None, &[(120, 12)]),
         ("am-her/more_data.tbl", "AstroImageJ", None, &[(29, 12), (84, 12), (123, 12)]),
         ("transit-2016/Measurements.xls", "AstroImageJ", None, &[(31, 4)]),
-        ("two-targets/Measurements1.dat", "AstroImageJ", None, &[(11, 1)]),
+        ("two-targets/Measurements1.dat", "AstroImageJ", None, &[(11, 2)]),
         ("ey-uma/2014-12-29-ey-uma-9.fits", "long table (FITS)", Some("19"), &[(94, 40)]),
         ("ey-uma/test_photometry_data.ecsv", "long table (ECSV)", Some("1"), &[(2, 3)]),
         ("m3/test_1night_raw.csv", "long table", Some("Star-4"), &[(95, 76)]),

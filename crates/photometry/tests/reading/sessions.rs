@@ -143,12 +143,48 @@ fn only_fields_that_hold_the_target_are_used() {
 }
 
 #[test]
-fn a_second_target_is_no_comparison_star() {
-    let field = field("JD_UTC,Source-Sky_T1,Source-Sky_T2,Source-Sky_C3\n1,10,20,30\n2,10,20,30\n");
-    assert_eq!(names(&one(field.clone(), &Selection::default()).stars), ["C3"]);
+fn a_second_target_is_a_field_star_only_if_there_are_too_few_others() {
+    let observed = |names: &[&str]| {
+        let header: String = names.iter().map(|name| format!(",Source-Sky_{name}")).collect();
+        let counts = ",10".repeat(names.len());
+        field(format!("JD_UTC{header}\n1{counts}\n2{counts}\n"))
+    };
+    let enough = observed(&["T1", "T2", "C3", "C4", "C5"]);
+    assert_eq!(names(&one(enough.clone(), &Selection::default()).stars), ["C3", "C4", "C5"]);
+    let named = one(enough, &Selection { stars: Some(strings("T2,C3")), ..Default::default() });
+    assert_eq!(names(&named.stars), ["T2", "C3"]);
+    let few = one(observed(&["T1", "T2", "C3", "C4"]), &Selection::default());
+    assert_eq!(names(&few.stars), ["T2", "C3", "C4"]);
+    assert_noted(&few.notes, "used T2 as field stars");
+}
+
+#[test]
+fn changes_of_set_up_follow_their_frames() {
+    let conditions = |text: &str| {
+        let selection = Selection { exclude_frames: vec![2], ..Default::default() };
+        let session = one(field(text), &selection);
+        session
+            .conditions
+            .iter()
+            .map(|(name, values)| format!("{name} {values:?}"))
+            .collect::<Vec<_>>()
+    };
     assert_eq!(
-        one(field, &Selection { stars: Some(strings("T2,C3")), ..Default::default() }).stars.len(),
-        2
+        conditions(
+            "jd,target,c1,pier_side,ExpTime,x\n3,15,14,W,60,9\n1,15,14,E,30,5\n2,15,14,E,30,6\n"
+        ),
+        ["pier_side [1.0, 0.0]", "ExpTime [30.0, 60.0]", "x [5.0, 9.0]"]
+    );
+    let rows = (1..4).map(|n| format!("{n},c1,14,7{n}\n{n},target,15,2{n}\n"));
+    assert_eq!(
+        conditions(&format!("jd,star,mag,y\n{}", rows.collect::<String>())),
+        ["y [21.0, 23.0]"]
+    );
+    let rows = (1..4).map(|n| format!("{n},10,1{n},20,5{n}\n"));
+    let header = "JD_UTC,Source-Sky_C2,X(IJ)_C2,Source-Sky_T1,X(IJ)_T1";
+    assert_eq!(
+        conditions(&format!("{header}\n{}", rows.collect::<String>())),
+        ["X(IJ)_T1 [51.0, 53.0]"]
     );
 }
 

@@ -107,7 +107,18 @@ fn table(
     let (names, units) = columns.into_iter().unzip();
     let (file, body) = (file.to_owned(), Body::Binary(Box::new(arrays)));
     let (preamble, notes, decimal) = (Vec::new(), Vec::new(), Decimal::POINT);
-    Ok(Table { file, container, names, units, preamble, sample, decimal, notes, body })
+    Ok(Table {
+        file,
+        container,
+        names,
+        units,
+        preamble,
+        sample,
+        decimal,
+        is_large: false,
+        notes,
+        body,
+    })
 }
 
 /// Reads every row, and every item of a row's lists as a row of its own.

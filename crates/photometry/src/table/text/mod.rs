@@ -224,5 +224,16 @@ fn table(file: &str, text: String, input: Option<Input>, options: &ReadOptions) 
         );
     }
     let (file, body) = (file.to_owned(), Body::Text(rows));
-    Ok(Table { file, container, names, units, preamble, sample, decimal, notes, body })
+    Ok(Table {
+        file,
+        container,
+        names,
+        units,
+        preamble,
+        sample,
+        decimal,
+        is_large: false,
+        notes,
+        body,
+    })
 }
