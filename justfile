@@ -18,11 +18,22 @@ bench:
     cargo bench --locked -p microvar-sim -p microvar-photometry --bench '*'
 
 # Time whole commands against the baselines. Needs Python 3; R is used if it is there.
-compare *what:
+compare *what: python
     cargo build --release --locked
+    target/venv/bin/python benchmarks/compare.py target/release/microvar {{ what }}
+
+# Try the verdict on the real nights in the folder `data`, and fit its prior to them. Needs Python 3.
+trial data: python
+    cargo build --release --locked
+    target/venv/bin/python trial/run.py target/release/microvar {{ quote(data) }} > target/trial.mv
+    mv target/trial.mv paper/trial.mv
+    cat paper/trial.mv
+    target/venv/bin/python trial/fit_prior.py {{ quote(data / "nights") }}
+
+[private]
+python:
     python3 -m venv target/venv
     target/venv/bin/pip install --quiet --requirement benchmarks/requirements.txt
-    target/venv/bin/python benchmarks/compare.py target/release/microvar {{ what }}
 
 # Look for changes to the statistics that no test notices. Needs cargo-mutants.
 mutants *options:

@@ -21,16 +21,6 @@ fn the_summary_leads_with_the_answer_and_says_what_was_read() {
 }
 
 #[test]
-fn trends_that_the_stars_share_give_only_possibly_variable() {
-    let sandbox =
-        with_night(|source, frame| 0.04 * libm::sin(frame as f64 / 7.0 + 2.0 * source as f64));
-    assert_eq!(sandbox.json("analyze night.csv")["verdict"], "possibly variable");
-    let few = varying_target().json("analyze night.csv --stars a,b");
-    assert_eq!(few["verdict"], "possibly variable");
-    assert!(few["reason"].as_str().unwrap().contains("too few stars"));
-}
-
-#[test]
 fn a_variable_star_is_screened_out_unless_the_stars_are_named() {
     let sandbox = with_night(|source, frame| wave(if source == 2 { 0.3 } else { 0.0 }, frame));
     let screened = sandbox.json("analyze night.csv");

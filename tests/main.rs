@@ -2,6 +2,7 @@
 //! frames that de Diego et al. (2015) print and the files that `real_data` is pointed to.
 
 mod analyze;
+mod architecture;
 mod build;
 mod check;
 mod docs;
@@ -20,3 +21,4 @@ mod scan;
 mod shards;
 mod support;
 mod terminal;
+mod verdict;

@@ -4,7 +4,7 @@ use crate::support::*;
 fn a_planned_power_is_that_of_the_independent_numba_simulation() {
     let flags = "--mag 17 --noise '7 mmag' --field experiments/field.mv --stars 9 --alpha 0.001";
     let json = Sandbox::new().json(&format!("plan {flags}"));
-    assert_eq!(json["recommended"], "point_optimal");
+    assert_eq!(json["recommended"], "calibrated");
     let expected = reference("power-7mmag.csv")
         .into_iter()
         .filter(|cells| cells[0] == "quasar" && cells[2..4] == ["9", "0.001"]);
@@ -85,4 +85,25 @@ fn it_solves_for_several_tests_from_a_file_and_regroups_its_frames() {
         number(&rows(&json, "plan")[0]["power"])
     };
     assert!(power("--group-size 20") < power("--group-size 5") - 0.05);
+}
+
+#[test]
+fn it_gives_the_hours_and_keeps_a_signal_in_the_night_that_was_meant() {
+    let sandbox = Sandbox::new();
+    let flags = "plan --mag 17 --frames 60 --runs 500 --solve frames --signal";
+    let frames = |signal: &str| {
+        let json = sandbox.json(&format!("{flags} '{signal}'"));
+        let verdict = row(&json, "plan", &[("test", "calibrated")]);
+        assert!(
+            number(&verdict["hours"]) > 0.0
+                && json["advice"].to_string().contains(" h, the verdict")
+        );
+        number(&verdict["frames"])
+    };
+    // Without `per`, a trend takes the whole night, and a shorter night would make it steeper.
+    assert_eq!(frames("trend(change: 1 mag)"), 60.0);
+    assert!(frames("trend(change: 1 mag, per: 1 h)") < 60.0);
+    let sized =
+        "plan --mag 17 --runs 500 --solve amplitude --signal 'trend(change: 1 mag, per: 2 h)'";
+    sandbox.run(sized).ok().says(&["per 2.00 h"]);
 }

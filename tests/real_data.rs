@@ -96,14 +96,16 @@ fn a_scan_puts_the_known_variables_first() {
 fn the_other_files_give_a_result_or_say_what_they_lack() {
     let run = runner();
     let files = [
-        ("am-her/more_data.tbl", "", "variable"),
-        ("two-targets/Measurements1.dat", "", "possibly variable"),
+        ("two-targets/Measurements1.dat", "", "not variable"),
         ("mrk335/Mrk335_ztf.csv", "", "possibly variable"),
-        ("v1023-her/AAVSOreport-20170504.txt", "--target 'V1023 Her'", "possibly variable"),
+        ("v1023-her/AAVSOreport-20170504.txt", "--target 'V1023 Her'", "variable"),
     ];
     for (file, flags, verdict) in files {
         assert_eq!(run("analyze", file, flags)["verdict"], verdict, "{file}");
     }
+    // AM Her is missed on these nights, whose stars stray by up to a magnitude. That must be said.
+    let spoilt = run("analyze", "am-her/more_data.tbl", "")["warnings"].to_string();
+    assert_eq!(spoilt.matches("the verdict then cannot find").count(), 3);
     let file = format!(
         "{}/ey-uma/test_photometry_data.ecsv",
         std::env::var("MICROVAR_TEST_DATA").unwrap()

@@ -10,8 +10,27 @@ use crate::support::*;
 const TOLERANCE: f64 = 1e-9;
 
 /// The results that a later release has corrected, and which may therefore differ from the stored
-/// ones. Each is a table, the test that its rows are of or "" for all rows, and the columns.
-const CORRECTED: &[(&str, &str, &[&str])] = &[];
+/// ones. Each is a table, the test that its rows are of, and the columns. "" stands for any.
+const CORRECTED: &[(&str, &str, &[&str])] = &[
+    // The calibrated test, and the verdict that rests on it.
+    ("", "calibrated", &["statistic", "p", "log10_p"]),
+    ("", "calibrated", &["rejections", "rate", "low", "high", "power", "false_alarms"]),
+    (".verdict", "", &["verdict", "reason"]),
+    (".summary", "", &["verdict", "reason", "p", "scatter_ratio", "detectable"]),
+    (
+        ".duty_cycle",
+        "",
+        &["variable", "possibly_variable", "duty_cycle", "duty_cycle_with_possible"],
+    ),
+    ("sources", "", &["verdict", "p", "log10_p", "trimmed_p", "q", "scatter_ratio"]),
+    // The curves against the mean of the stars, whose weights are that test's.
+    (".field_stars", "", &["p", "scatter_ratio", "sd"]),
+    ("sources", "", &["sd"]),
+    ("sources.curves", "", &["mag"]),
+    (".curves", "", &["residual"]),
+    // The enhanced F of a scan, which rejected too often in small fields.
+    ("sources", "", &["enhanced_f", "df2", "enhanced_f_p"]),
+];
 
 fn stored() -> Sandbox {
     let sandbox = Sandbox::new();
@@ -46,7 +65,12 @@ fn assert_results_hold(old: &Value, new: &Value) -> usize {
     let mut compared = 0;
     for (table, old_rows) in old["results"].as_object().unwrap() {
         let (old_rows, new_rows) = (old_rows.as_array().unwrap(), rows(new, table));
-        assert_eq!(old_rows.len(), new_rows.len(), "the rows of {table}");
+        // `calibrated` has further rows, as it needs fewer stars than it did.
+        let is_other =
+            |row: &&Value| !row["test"].as_str().unwrap_or_default().starts_with("calibrated");
+        let [old_count, new_count] =
+            [&old_rows[..], new_rows].map(|rows| rows.iter().filter(is_other).count());
+        assert_eq!(old_count, new_count, "the rows of {table}");
         for old_row in old_rows {
             let cells = old_row.as_object().unwrap();
             let kept = cells.iter().filter(|(column, _)| !is_corrected(table, old_row, column));
@@ -115,6 +139,13 @@ fn stored_shards_merge_into_the_stored_results() {
         assert_eq!(old_rows.len(), new_rows.len(), "{table}");
         for (old_row, new_row) in old_rows.iter().zip(new_rows) {
             for (column, cell) in old_row.as_object().unwrap() {
+                // A shard holds no verdicts, and a formal test alone no longer gives this one.
+                if *cell == "possibly variable" && new_row[column] == "not variable" {
+                    assert!(
+                        number(&new_row["p"]) > 0.01 && number(&new_row["enhanced_f_p"]) < 0.01
+                    );
+                    continue;
+                }
                 assert_eq!(*cell, new_row[column], "{column} of {table}");
             }
         }

@@ -84,13 +84,12 @@ fn sources_without_error_bars_do_not_cost_the_others_theirs() {
         .ok()
         .says(&["left out s5, s6, for lack of error bars"]);
     let named = sandbox.run("analyze few.csv --target s3 --stars s0,s1,s2,s6");
-    named.ok().says(&["no error bars at all, since there are none for s6"]);
+    named.ok().says(&["the error bars of s5, s6 are not used"]);
 
     sandbox.write("most.csv", uneven_field(5..20, false));
-    sandbox
-        .run("scan most.csv")
-        .ok()
-        .says(&["no error bars are used, since there are none for s5"]);
+    let most = sandbox.json("scan most.csv");
+    let verdict = |source: &str| &row(&most, "sources", &[("source", source)])["verdict"];
+    assert!(verdict("s5") == "variable" && verdict("s3") != "variable");
 }
 
 #[test]
@@ -106,7 +105,23 @@ fn a_scan_says_what_it_cannot_judge() {
     sandbox.run("scan level.csv").ok().says(&["nearly one mean magnitude"]);
     let giants = |source, frame| if step(source) == 0 { wave(0.2, frame + source) } else { 0.0 };
     sandbox.write("giants.csv", night(&names, 30, giants));
-    sandbox.run("scan giants.csv").ok().says(&["sources of magnitude 1", "or most of them vary"]);
+    sandbox.run("scan giants.csv").ok().says(&["sources of magnitude 1", "or all of them vary"]);
     sandbox.write("plain.csv", night(&names, 30, |_, _| 0.0));
     assert_eq!(sandbox.run("scan plain.csv").ok().err, "");
+}
+
+#[test]
+fn the_usual_indices_are_those_of_a_square_wave() {
+    let names: Vec<_> = (0..30).map(|i| format!("s{i}")).collect();
+    let square = |source, frame: usize| if source == 0 && frame >= 30 { 2.0 } else { 0.0 };
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "field.csv",
+        night(&names.iter().map(String::as_str).collect::<Vec<_>>(), 60, square),
+    );
+    let json = sandbox.json("scan field.csv");
+    // The variance is 60 / 59, the one step gives a mean square of 4 / 59, and the error bars are 0.01.
+    for (index, value) in [("inverse_eta", "15"), ("iqr", "2"), ("reduced_chi_square", "10169")] {
+        assert_close(&row(&json, "sources", &[("source", "s0")])[index], value, 0.02);
+    }
 }

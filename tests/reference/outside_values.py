@@ -10,7 +10,7 @@ from typing import Any
 
 import mpmath
 import numpy as np
-from scipy import linalg, special, stats
+from scipy import linalg, stats
 
 DATA = Path(__file__).parents[2] / "experiments" / "us3150.dat"
 MAGS = np.loadtxt(DATA, usecols=range(1, 7)).T
@@ -56,38 +56,6 @@ def point_optimal(errors: Any, strength: float, in_time: bool, ramp: float) -> t
     return t, imhof([*(g - t), -t], [1] * (N - 1) + [4 * (N - 1) * known])
 
 
-def calibrated(errors: Any) -> tuple[float, float]:
-    """The five steps of docs/methods.md, in bins of two frames."""
-    stars = np.arange(1, 6)
-    if errors is None:
-        steps = np.diff(MAGS) - np.median(np.diff(MAGS)[stars], 0)
-        mag, own = MAGS.mean(1), np.log((steps**2).mean(1) / 2)
-        lever = mag[stars] - mag[stars].mean()
-        slope = np.clip((lever @ own[stars] + 0.5 * 0.921) / (lever @ lever + 0.5), 0, 1.842)
-        errors = np.sqrt(np.exp(np.median((own - slope * mag)[stars]) + slope * mag))[:, None] * np.ones(N)
-    clear = MAGS - np.median((MAGS - MAGS.mean(1, keepdims=True))[stars], 0)
-    clear -= np.average(clear, 1, errors**-2.0, keepdims=True)
-    variance = 1 / (errors**-2.0).reshape(6, 5, 2).sum(2)
-    means = (clear / errors**2).reshape(6, 5, 2).sum(2) * variance
-    weights = 1 / (variance + np.median(1 / (errors**-2.0).mean(1)[stars]) / 2)
-    excess, level = np.zeros(6), np.zeros(6)
-    for source in range(6):
-        others = stars[stars != source]
-        shares = weights[others] / weights[others].sum(0)
-        curve = means[source] - (shares * means[others]).sum(0)
-        precision = 1 / (variance[source] + (shares**2 * variance[others]).sum(0))
-        excess[source] = np.log(precision @ (curve - np.average(curve, weights=precision)) ** 2 / 4)
-        level[source] = np.log(N / precision.sum())
-    x, y = level - level[stars].mean(), excess - excess[stars].mean()
-    prior, xx = 3 * (special.polygamma(1, 2) + 0.4**2), x[stars] @ x[stars]
-    lever = xx + (prior + y[stars] @ y[stars]) / (3 + 4) / 0.5**2
-    slope, df = x[stars] @ y[stars] / lever, 3 + 4 - xx / lever
-    residual = y - slope * x
-    scale = np.sqrt((prior + residual[stars] @ residual[stars]) / df * (1 + 1 / 5 + x[0] ** 2 / lever))
-    p = stats.t.sf(residual[0] / scale, df)
-    return stats.norm.isf(p), p
-
-
 def main() -> None:
     errors = error_bars(True)
     curves, square = MAGS - MAGS[1], errors**2 + errors[1] ** 2
@@ -112,9 +80,6 @@ def main() -> None:
         "f_eta_measured": f(var[0] / e2[0] / eta2, 9),
         "f_eta": f(var[0] / e2[0] / 1.54**2, 9),
         "chi_square": (chi, stats.chi2.sf(chi, 9)),
-        "calibrated_changing": calibrated(errors),
-        "calibrated_steady": calibrated(error_bars(False)),
-        "calibrated_no_errors": calibrated(None),
         "point_optimal_changing": point_optimal(errors, 1.0, False, 0),
         "point_optimal_steady": point_optimal(error_bars(False), 0.4, False, 0),
         "point_optimal_in_time": point_optimal(errors, 0.4, True, 0),

@@ -17,7 +17,7 @@ pub fn test(expression: &str) -> Result<NamedTest, String> {
 
 /// Checks that an expression stands for a signal.
 pub fn check_signal(expression: &str) -> Result<(), String> {
-    let terms = scope::constant(expression)?.get::<Vec<microvar_sim::model::Signal>>();
+    let terms = scope::constant(expression)?.get::<Vec<microvar_sim::signal::Signal>>();
     terms.map(drop).ok_or_else(|| format!("`{expression}` is not a signal"))
 }
 

@@ -66,7 +66,8 @@ pub struct Scan {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Plan {
-    /// The test to plan for, unless none holds its false-alarm rate.
+    /// The test to plan for, which is the verdict's unless other tests were asked for. It is none if
+    /// that test does not hold its false-alarm rate.
     pub recommended: Option<String>,
     /// The advice, in sentences.
     pub advice: String,

@@ -1,6 +1,6 @@
 use microvar_stats::{Design, ErrorBars, Lanes, Real, Source, VectorPath};
 
-use crate::model::Sharing;
+use crate::fault::Sharing;
 use crate::process::Process;
 use crate::random::{Key, Stream};
 use crate::{Baseline, Scene, SimulatedSource};
@@ -150,7 +150,6 @@ impl Scene {
             sources: self.sources.iter().map(source).collect(),
             targets: Vec::new(),
             stars: Vec::new(),
-            may_screen: true,
         }
     }
 }

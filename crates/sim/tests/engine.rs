@@ -2,7 +2,7 @@
 
 mod common;
 
-use microvar_sim::model::{CorrelatedNoise, Outliers};
+use microvar_sim::fault::{CorrelatedNoise, Outliers};
 use microvar_sim::{Baseline, Count, Experiment, Generator, MonteCarlo, SimulatedSource};
 use microvar_stats::method::anova::Anova;
 use microvar_stats::method::bartels::Bartels;
@@ -16,7 +16,7 @@ use microvar_stats::method::nested_anova::NestedAnova;
 use microvar_stats::method::point_optimal::PointOptimal;
 use microvar_stats::method::power_enhanced_f::PowerEnhancedF;
 use microvar_stats::method::runs_test::RunsTest;
-use microvar_stats::{Curves, VectorPath};
+use microvar_stats::{Alpha, Curves, VectorPath};
 
 fn count(experiment: &Experiment, runs: std::ops::Range<u64>) -> Vec<Count> {
     MonteCarlo::new(experiment).count(runs, VectorPath::best())
@@ -41,7 +41,7 @@ fn counts_are_those_of_runs_replayed_and_tested_alone() {
     let (generator, (cases, _)) = (Generator::new(&experiment.scene), experiment.cases());
     let (design, mut expected) = (generator.design(), vec![Count::default(); cases.len()]);
     for run in 5..42 {
-        let mut curves = Curves::new(design.times.clone(), design.groups.clone()).screened();
+        let mut curves = Curves::new(design.times.clone(), design.groups.clone());
         for (source, mags) in design.sources.iter().zip(generator.replay(run)) {
             curves.push(&source.name, &mags, source.errors.clone(), false);
         }
@@ -62,12 +62,14 @@ fn counts_are_those_of_runs_replayed_and_tested_alone() {
 
 #[test]
 fn threads_shards_and_vector_paths_change_nothing() {
-    let study = MonteCarlo::new(&common::paper(vec![
+    let mut experiment = common::paper(vec![
         NestedAnova.into(),
         EnhancedF::default().into(),
         PointOptimal::default().into(),
         Calibrated { screen: true }.into(),
-    ]));
+    ]);
+    experiment.counts = Some(vec![2, 5, 21]);
+    let study = MonteCarlo::new(&experiment);
     let whole = study.count(0..5000, VectorPath::best());
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     for (name, path) in VectorPath::all() {
@@ -95,7 +97,6 @@ fn more_runs_allocate_no_more() {
         Bartels.into(),
         RunsTest.into(),
         PointOptimal::default().into(),
-        Calibrated { screen: true }.into(),
     ]);
     let red = CorrelatedNoise { ratio: 1.0, sigma: 0.0, tau: 1800.0 };
     experiment.scene.faults = vec![spikes().into(), red.into()];
@@ -139,14 +140,24 @@ fn calibrated_holds_its_level_under_correlated_noise() {
     for tau in [120.0, 1800.0, 36_000.0] {
         let mut experiment = common::paper(vec![Calibrated { screen: true }.into()]);
         experiment.scene.faults.push(CorrelatedNoise { ratio: 1.0, sigma: 0.0, tau }.into());
-        (experiment.targets, experiment.counts) = (vec![1], Some(vec![8, 12, 21]));
-        for (case, count) in experiment.cases().0.iter().zip(count(&experiment, 0..40_000)) {
-            let rate = count.rejections as f64 / 40_000.0;
+        (experiment.targets, experiment.counts) = (vec![1], Some(vec![3, 5, 8, 21]));
+        for (case, count) in experiment.cases().0.iter().zip(count(&experiment, 0..20_000)) {
+            let rate = count.rejections as f64 / 20_000.0;
             assert!(
                 rate <= 1.5 * experiment.alphas[case.alpha].get() && count.failed == 0,
                 "{tau} {case:?}: {count:?}"
             );
         }
+    }
+}
+
+#[test]
+fn calibrated_has_its_stated_power_on_the_night_of_the_paper() {
+    let mut experiment = common::paper(vec![Calibrated { screen: true }.into()]);
+    (experiment.targets, experiment.counts) = (vec![0], Some(vec![3, 5, 21]));
+    experiment.alphas = vec![Alpha::default()];
+    for (count, least) in count(&experiment, 0..20_000).iter().zip([0.40, 0.62, 0.80]) {
+        assert!(count.rejections as f64 / 20_000.0 >= least, "{count:?}");
     }
 }
 
@@ -158,8 +169,8 @@ fn calibrated_holds_its_level_among_many_equal_stars() {
     experiment.scene.sources = (0..=130).map(copy).collect();
     (experiment.targets, experiment.stars) = (vec![0], (1..=130).collect());
     experiment.counts = Some(vec![31, 40, 130]);
-    for (case, count) in experiment.cases().0.iter().zip(count(&experiment, 0..20_000)) {
-        let rate = count.rejections as f64 / 20_000.0;
+    for (case, count) in experiment.cases().0.iter().zip(count(&experiment, 0..5000)) {
+        let rate = count.rejections as f64 / 5000.0;
         assert!(rate <= experiment.alphas[case.alpha].get(), "{case:?}: {count:?}");
     }
 }

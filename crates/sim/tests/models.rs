@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use microvar_sim::model::*;
+use microvar_sim::fault::*;
+use microvar_sim::signal::*;
 use microvar_sim::{Baseline, Generator, Scene, Schedule, SimulatedSource, StarCounts};
 use microvar_stats::measure::{mean, variance};
 use microvar_stats::{LANES, VectorPath};

@@ -19,7 +19,7 @@ impl Curves {
     pub fn new(times: Vec<f64>, groups: Groups) -> Self {
         assert_eq!(times.len(), groups.frames(), "every frame is in one group");
         let (sources, targets, stars) = (Vec::new(), Vec::new(), Vec::new());
-        let design = Design { times, groups, sources, targets, stars, may_screen: false };
+        let design = Design { times, groups, sources, targets, stars };
         Self { design, mags: Arc::default() }
     }
 
@@ -44,12 +44,6 @@ impl Curves {
         chosen.design.targets = vec![target];
         chosen.design.stars = stars.iter().copied().filter(|&star| star != target).collect();
         chosen
-    }
-
-    /// The same night, on which a test may leave out the stars that vary, as in a simulation.
-    pub fn screened(mut self) -> Self {
-        self.design.may_screen = true;
-        self
     }
 
     /// The times, groups and sources.

@@ -65,14 +65,17 @@ pub struct Design {
     /// The field stars in the order in which they join, as indices into `sources`. No target is
     /// among them.
     pub stars: Vec<usize>,
-    /// Whether a test may leave out stars that vary. It may not once the stars have been chosen.
-    pub may_screen: bool,
 }
 
 impl Design {
     /// The number of frames.
     pub fn frames(&self) -> usize {
         self.times.len()
+    }
+
+    /// A source's error bar in each frame, if it has any.
+    pub fn errors(&self, source: usize) -> Option<&[f64]> {
+        self.sources[source].errors.as_ref().map(ErrorBars::each)
     }
 
     /// The variance below which a curve is flat: that of the magnitudes' rounding errors.

@@ -10,22 +10,6 @@ pub const LANES: usize = 16;
 #[repr(C, align(64))]
 pub struct Lanes(pub [f64; LANES]);
 
-impl Lanes {
-    /// The least and the greatest of the lanes that are not NaN.
-    #[inline(always)]
-    pub(crate) fn extremes(self) -> (f64, f64) {
-        let mut least = Self::splat(f64::INFINITY).at_most(self).0;
-        let mut most = Self::splat(f64::NEG_INFINITY).at_least(self).0;
-        for half in (0..LANES.ilog2()).rev().map(|power| 1 << power) {
-            for lane in 0..half {
-                least[lane] = least[lane].at_most(least[lane + half]);
-                most[lane] = most[lane].at_least(most[lane + half]);
-            }
-        }
-        (least[0], most[0])
-    }
-}
-
 macro_rules! lane_by_lane {
     ($($operation:ident $method:ident),*) => {$(
         impl $operation for Lanes {

@@ -63,12 +63,6 @@ pub trait Real:
         self.above(Self::ZERO, then, otherwise)
     }
 
-    /// `then` where `self` is neither NaN nor minus infinity, and `otherwise` elsewhere.
-    #[inline(always)]
-    fn if_known(self, then: Self, otherwise: Self) -> Self {
-        self.above(Self::splat(f64::NEG_INFINITY), then, otherwise)
-    }
-
     /// The square root.
     #[inline(always)]
     fn sqrt(self) -> Self {

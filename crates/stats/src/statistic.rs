@@ -1,10 +1,8 @@
 use std::fmt::Debug;
 
-use crate::batch::{BatchMember, CriticalValues};
-use crate::differential::Spread;
 use crate::distribution::Null;
-use crate::field::Calibration;
-use crate::{Alpha, Curves, Design, Real, Reason, VectorPath};
+use crate::spread::Spread;
+use crate::{Curves, Design, Real, Reason, VectorPath};
 
 /// The data that a test cannot do without.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,8 +75,6 @@ pub struct Workspace<T> {
     pub(crate) offsets: Vec<T>,
     /// One night's magnitudes with their frames, for sorting.
     pub(crate) sorted: Vec<(f64, usize)>,
-    /// Made when a test first needs it.
-    pub(crate) calibration: Option<Calibration<T>>,
 }
 
 impl<T: Real> Workspace<T> {
@@ -92,7 +88,6 @@ impl<T: Real> Workspace<T> {
             spreads: vec![Spread::ZERO; sources],
             offsets: vec![T::ZERO; sources],
             sorted: Vec::with_capacity(design.frames()),
-            calibration: None,
         }
     }
 }
@@ -106,25 +101,6 @@ pub(crate) struct Task<'a, T, P> {
     /// The statistics, plan by plan and then target by target.
     pub(crate) out: &'a mut [T],
 }
-
-/// Gives a test its [`About`](crate::About), and lets it become a [`Test`](crate::Test). A generic `From`
-/// would compile the test's loops again in every crate that uses it, and without optimisation.
-macro_rules! declare {
-    ($test:ident $about:tt) => {
-        impl $test {
-            /// Its names and sources.
-            pub const ABOUT: &crate::About = &crate::About $about;
-        }
-
-        impl From<$test> for crate::Test {
-            #[inline(never)]
-            fn from(test: $test) -> Self {
-                Self::of($test::ABOUT, test)
-            }
-        }
-    };
-}
-pub(crate) use declare;
 
 /// The definition of a test.
 pub(crate) trait Statistic: Clone + Debug + Send + Sync + 'static {
@@ -145,16 +121,6 @@ pub(crate) trait Statistic: Clone + Debug + Send + Sync + 'static {
     /// Fills the task's `out`, with NaN where a curve is flat. Mark the
     /// implementation `#[inline(always)]`, or it will not use the wider vector instructions.
     fn compute<T: Real>(&self, task: Task<T, Self::Plan>);
-
-    /// What decides on batches of nights: by default, each statistic's critical values.
-    fn for_batches(
-        &self,
-        design: &Design,
-        plans: Vec<Self::Plan>,
-        alphas: &[Alpha],
-    ) -> Box<dyn BatchMember> {
-        Box::new(CriticalValues::new(self, design, plans, alphas))
-    }
 
     /// What users must know of this test on any data.
     fn warning(&self, _frames: usize) -> Option<String> {

@@ -1,7 +1,7 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use crate::batch::BatchMember;
+use crate::batch::{BatchMember, CriticalValues};
 use crate::distribution::Null;
 use crate::statistic::{Magnitudes, Statistic, Task};
 use crate::{About, Alpha, BatchTest, Curves, Design, Needs, Reason, Workspace};
@@ -45,6 +45,25 @@ impl Outcome {
         self.ln_p < alpha.ln()
     }
 }
+
+/// Gives a test its [`About`](crate::About), and lets it become a [`Test`](crate::Test). A generic `From`
+/// would compile the test's loops again in every crate that uses it, and without optimisation.
+macro_rules! declare {
+    ($test:ident $about:tt) => {
+        impl $test {
+            /// Its names and sources.
+            pub const ABOUT: &crate::About = &crate::About $about;
+        }
+
+        impl From<$test> for crate::Test {
+            #[inline(never)]
+            fn from(test: $test) -> Self {
+                Self::of($test::ABOUT, test)
+            }
+        }
+    };
+}
+pub(crate) use declare;
 
 impl Test {
     pub(crate) fn of(about: &'static About, statistic: impl Statistic) -> Self {
@@ -201,6 +220,6 @@ impl<S: Statistic> AnyStatistic for S {
         alphas: &[Alpha],
     ) -> Result<Box<dyn BatchMember>, Reason> {
         let plans = counts.iter().map(|&stars| plan(self, design, stars));
-        Ok(self.for_batches(design, plans.collect::<Result<_, _>>()?, alphas))
+        Ok(Box::new(CriticalValues::new(self, design, plans.collect::<Result<_, _>>()?, alphas)))
     }
 }

@@ -1,7 +1,5 @@
 use fearless_simd::{Level, dispatch};
 
-use crate::Real;
-
 /// A set of vector instructions to compute with. All of them give the same bits.
 #[derive(Clone, Copy, Debug)]
 pub struct VectorPath(Option<Level>);
@@ -39,11 +37,5 @@ impl VectorPath {
             Some(level) => dispatch!(level, _simd => work()),
             None => work(),
         }
-    }
-
-    /// As [`run`](Self::run) for batches. Code for single nights is compiled only once.
-    #[inline(always)]
-    pub(crate) fn run_for<T: Real, R>(self, work: impl FnOnce() -> R) -> R {
-        if const { T::WIDTH == 1 } { work() } else { self.run(work) }
     }
 }

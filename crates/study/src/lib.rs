@@ -3,6 +3,7 @@
 //! Nothing here knows the experiment language or a table's cells.
 
 pub mod analysis;
+mod field_warnings;
 mod named_test;
 pub mod number;
 mod observed;
@@ -11,12 +12,13 @@ mod rate;
 pub mod scan;
 mod shard;
 mod star_field;
-mod stuck;
+mod stars;
+mod verdict;
 pub mod words;
 
-pub use microvar_stats::field::Verdict;
 pub use named_test::NamedTest;
 pub use observed::{ObservedNight, curves, schedule};
 pub use rate::Rate;
 pub use shard::Shard;
 pub use star_field::StarField;
+pub use verdict::Verdict;

@@ -56,6 +56,11 @@ impl ObservedNight {
         self.session.timed.then(|| (times[times.len() - 1] - times[0]) / 3600.0)
     }
 
+    /// The target, with its field if the file names one. Nights of one object agree in this.
+    pub fn object(&self) -> (&str, Option<&str>) {
+        (self.name(0), self.session.field.as_deref())
+    }
+
     /// The columns that were read, each with its role.
     pub fn columns(&self) -> String {
         let each = self.session.columns.iter().map(|(role, column)| format!("{role}: {column}"));

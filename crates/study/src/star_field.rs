@@ -1,7 +1,11 @@
 use microvar_photometry::Session;
 use microvar_sim::{Baseline, Schedule, SimulatedSource};
-use microvar_stats::field::{Assessment, LEAST_STARS, white_noise};
+use microvar_stats::field::LEAST_STARS;
 use microvar_stats::measure::median;
+use microvar_stats::white_noise;
+
+use crate::observed::curves;
+use crate::stars::{anova_of_stars, steady_stars};
 
 /// The share of its variance that correlated noise shows within a night of two correlation times:
 /// 1 − 2 (x − 1 + e^−x) / x², at x = 2.
@@ -26,9 +30,10 @@ impl StarField {
     /// Error bars are often too small, so they give only the pattern of the noise through the
     /// night, and the scatter from frame to frame gives its size.
     pub fn observed(session: &Session, has_target: bool) -> Option<Self> {
-        let all = crate::curves(session);
-        let (design, assessment) = (all.design(), Assessment::new(&all, true).ok());
-        let mut stable = assessment.as_ref().map_or(&design.stars[..], Assessment::kept).to_vec();
+        let all = curves(session);
+        let (design, mut stable) = (all.design(), steady_stars(&all));
+        let steady = all.choose(0, &stable);
+        let anova = anova_of_stars(&steady);
         if !has_target {
             stable.insert(0, 0);
         }
@@ -49,7 +54,7 @@ impl StarField {
             });
             field.stars.push(SimulatedSource::constant(&source.name, source.mag, baseline));
             // ANOVA's F is about 1 + (frames in a group) × VARIANCE_WITHIN_NIGHT × ratio².
-            let anova = assessment.as_ref().and_then(|field| field.check(index).anova);
+            let anova = anova(index).filter(|_| steady.design().stars.len() >= LEAST_STARS);
             let excess = anova.map(|anova| (anova.statistic - 1.0).max(0.0));
             field.trends.push(excess.map(|f| (f / (group_size * VARIANCE_WITHIN_NIGHT)).sqrt()));
         }

@@ -36,7 +36,12 @@ pub(super) const ANALYSIS: Builtin = Builtin::new(
             Type::STAR_COUNTS,
             "Use the first k of them, the reference star included, for each k. The default is all.",
         ),
-        default("screen", Type::Bool, "false", "First leave out the stars that vary or misbehave."),
+        default(
+            "screen",
+            Type::Bool,
+            "false",
+            "Leave the stars that vary or misbehave out of all tests. The verdict always does.",
+        ),
         default("alpha", Type::Probability, "0.01", "The significance level."),
         default(
             "details",

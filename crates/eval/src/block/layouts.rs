@@ -130,7 +130,7 @@ pub(super) fn nights(args: &Args) -> Eval<Layout> {
     }
     columns.push(column(args, &summary, "verdict", "Status", &[]));
     let mut note = format!(
-        "Tests are at α = {}. The status also rests on the field's own stars.",
+        "Tests are at α = {}. The status rests on the calibrated test, and not on these.",
         listed(values(&tests, "alpha"))
     );
     if filled("noise_amplitude") {

@@ -1,4 +1,4 @@
-use microvar_sim::model::Fault;
+use microvar_sim::fault::Fault;
 use microvar_sim::{Baseline, Experiment, Scene, Schedule, SimulatedSource};
 use microvar_stats::{Alpha, measure};
 use microvar_study::{NamedTest, StarField};

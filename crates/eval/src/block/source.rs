@@ -1,4 +1,4 @@
-use microvar_sim::model::Signal;
+use microvar_sim::signal::Signal;
 use microvar_sim::{Baseline, SimulatedSource};
 use microvar_stats::{Noise, measure};
 
@@ -108,7 +108,7 @@ fn source(args: &Args) -> Eval<Value> {
         let curves = microvar_study::curves(&session);
         let quoted =
             curves.design().sources[0].errors.as_ref().map(|errors| errors.mean_square().sqrt());
-        let measured = microvar_stats::field::white_noise(&curves).map(|noise| noise[0]).or(quoted);
+        let measured = microvar_stats::white_noise(&curves).map(|noise| noise[0]).or(quoted);
         Target::Own(match measured.filter(|_| args.get("noise").is_none()) {
             Some(error) => with_noise(args, mag, error),
             None => declared(args, mag)?,

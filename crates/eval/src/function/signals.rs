@@ -1,4 +1,4 @@
-use microvar_sim::model::*;
+use microvar_sim::signal::*;
 
 use crate::args::Args;
 use crate::builtin::{Builtin, Category, Key, default, optional, required};

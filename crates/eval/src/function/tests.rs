@@ -171,7 +171,7 @@ pub(crate) const ALL: &[Builtin] = &[
             "screen",
             Type::Bool,
             "true",
-            "In a simulation, first leave out stars that vary. An analysis has its own `screen`.",
+            "First leave out the stars that vary or misbehave.",
         )],
         |args| give(args, calibrated::Calibrated { screen: args.flag("screen") }),
     ),

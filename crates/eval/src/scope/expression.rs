@@ -1,6 +1,6 @@
 use microvar_lang::ast::{Argument, Expr, ExprKind, Name};
 use microvar_lang::{Diagnostic, Span};
-use microvar_sim::model::Signal;
+use microvar_sim::signal::Signal;
 use microvar_study::Verdict;
 use microvar_study::words::listed;
 
@@ -118,8 +118,13 @@ impl Scope<'_> {
         }
         let arguments = arguments.unwrap_or_default();
         let values = self.evaluate_all(arguments.iter().map(|argument| &argument.value))?;
-        let verdicts =
-            [Verdict::Variable, Verdict::PossiblyVariable, Verdict::NotVariable].map(Verdict::name);
+        let verdicts = [
+            Verdict::Variable,
+            Verdict::PossiblyVariable,
+            Verdict::NotVariable,
+            Verdict::NotTested,
+        ]
+        .map(Verdict::name);
         let selectors = arguments.iter().zip(&values).map(|(argument, value)| {
             let known = match argument.name.as_ref().map(|name| name.text.as_str()) {
                 Some("verdict") => Some(&verdicts[..]),

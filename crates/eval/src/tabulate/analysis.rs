@@ -3,7 +3,7 @@
 use microvar_stats::distribution::Dof;
 use microvar_stats::{Alpha, Outcome};
 use microvar_study::Verdict;
-use microvar_study::analysis::{Analysis, Details, DutyCycle, NightResult, Role, TestResult};
+use microvar_study::analysis::{Analysis, Details, NightResult, ObjectResult, Role, TestResult};
 
 use super::output::Output;
 use crate::table::{Cell, Columns, Table};
@@ -96,8 +96,8 @@ pub fn summary(nights: &[NightResult]) -> Table {
         .add("target", |(night, _)| night.name(0))
         .add("verdict", |(night, _)| night.verdict.name())
         .add("reason", |(night, _)| night.reason.as_str())
-        .add("p", |(night, _)| night.p)
-        .add("scatter_ratio", |(night, _)| night.scatter_ratio)
+        .add("p", |(night, _)| night.p())
+        .add("scatter_ratio", |(night, _)| night.evidence?.scatter_ratio)
         .add("detectable", |(night, _)| night.detectable)
         .add("amplitude", |(night, _)| night.amplitudes.seen)
         .add("noise_amplitude", |(night, _)| night.amplitudes.noise)
@@ -124,24 +124,54 @@ pub fn field_stars(nights: &[NightResult]) -> Table {
         .key("star", |(night, star)| night.name(star.source))
         .add("used", |(_, star)| star.used)
         .add("mag", |(_, star)| star.mag)
-        .add("sd", |(_, star)| star.sd)
-        .add("scatter_ratio", |(_, star)| star.scatter_ratio)
-        .add("p", |(_, star)| star.p)
+        .add("sd", |(_, star)| Some(star.indices.sd).filter(|&sd| sd > 0.0))
+        .add("scatter_ratio", |(_, star)| star.evidence?.scatter_ratio)
+        .add("p", |(_, star)| Some(star.evidence?.p))
         .add("nested_anova_p", |(_, star)| star.nested_anova_p)
         .key("night", |(night, _)| night.number)
         .table()
 }
 
-/// A row for each target and band.
-pub fn duty_cycle(cycles: &[DutyCycle]) -> Table {
-    Columns::of(cycles)
-        .key("target", |cycle| cycle.target.as_str())
-        .key("band", |cycle| cycle.band.as_deref())
-        .add("nights", |cycle| cycle.nights.len())
-        .add("variable", |cycle| cycle.count(Verdict::Variable))
-        .add("possibly_variable", |cycle| cycle.count(Verdict::PossiblyVariable))
-        .add("duty_cycle", |cycle| cycle.per_cent(Verdict::Variable))
-        .add("duty_cycle_with_possible", |cycle| cycle.per_cent(Verdict::PossiblyVariable))
+/// Starts a table of some items of each object. The field is a key only where objects share a name.
+fn by_object<'a, T: Sync>(
+    objects: &'a [ObjectResult],
+    items: impl Fn(&'a ObjectResult) -> &'a [T],
+) -> Columns<'a, (&'a ObjectResult, &'a T)> {
+    let rows =
+        objects.iter().flat_map(|object| items(object).iter().map(move |item| (object, item)));
+    let columns = Columns::of(rows).key("target", |(object, _)| object.target.as_str());
+    let is_needed = objects.iter().any(|object| object.title != object.target);
+    if is_needed { columns.key("field", |(object, _)| object.field.as_deref()) } else { columns }
+}
+
+fn verdicts(objects: &[ObjectResult]) -> Table {
+    by_object(objects, std::slice::from_ref)
+        .add("verdict", |(object, _)| object.verdict.name())
+        .add("reason", |(object, _)| object.reason.as_str())
+        .table()
+}
+
+/// A row for each object and band.
+pub fn duty_cycle(objects: &[ObjectResult]) -> Table {
+    by_object(objects, |object| &object.duty_cycles)
+        .key("band", |(_, cycle)| cycle.band.as_deref())
+        .add("nights", |(_, cycle)| cycle.nights.len())
+        .add("variable", |(_, cycle)| cycle.count(Verdict::Variable))
+        .add("possibly_variable", |(_, cycle)| cycle.count(Verdict::PossiblyVariable))
+        .add("duty_cycle", |(_, cycle)| cycle.per_cent(Verdict::Variable))
+        .add("duty_cycle_with_possible", |(_, cycle)| cycle.per_cent(Verdict::PossiblyVariable))
+        .table()
+}
+
+/// A row for each object and band that has several nights.
+pub fn long_term(objects: &[ObjectResult]) -> Table {
+    by_object(objects, |object| &object.long_term)
+        .key("band", |(_, test)| test.band.as_deref())
+        .add("nights", |(_, test)| test.change.map_or(test.nights, |change| change.nights))
+        .add("stars", |(_, test)| Some(test.change?.stars))
+        .add("verdict", |(_, test)| test.verdict.name())
+        .add("p", |(_, test)| Some(test.change?.p))
+        .add("amplitude", |(_, test)| Some(test.change?.amplitude))
         .table()
 }
 
@@ -238,7 +268,7 @@ pub(crate) fn details(nights: &[NightResult]) -> [(&'static str, Table); 7] {
 }
 
 pub(crate) fn output(analysis: &Analysis) -> Output {
-    let Analysis { nights, duty_cycles, .. } = analysis;
+    let Analysis { nights, objects, .. } = analysis;
     let verdict = Columns::of([analysis])
         .add("verdict", |analysis| analysis.verdict.name())
         .add("reason", |analysis| analysis.reason.as_str());
@@ -249,7 +279,11 @@ pub(crate) fn output(analysis: &Analysis) -> Output {
         ("field_stars", field_stars(nights)),
         ("anova", anova(nights)),
     ];
-    tables.extend((!duty_cycles.is_empty()).then(|| ("duty_cycle", duty_cycle(duty_cycles))));
+    if nights.len() > 1 {
+        tables.push(("duty_cycle", duty_cycle(objects)));
+        tables.push(("long_term", long_term(objects)));
+        tables.push(("objects", verdicts(objects)));
+    }
     if nights.iter().any(|night| night.details.is_some()) {
         tables.extend(details(nights));
     }

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use microvar_stats::Indices;
 use microvar_study::Verdict;
 use microvar_study::scan::{FRatio, Place, Scan, ScannedSource};
 
@@ -12,12 +13,11 @@ use crate::table::{Cell, Columns, Row, Table};
 fn with_place<'a, R: Copy + Sync>(
     columns: Columns<'a, R>,
     place: impl Fn(R) -> &'a Place + Copy + Sync + 'a,
-) -> Table {
+) -> Columns<'a, R> {
     columns
         .key("band", move |row| place(row).band.as_deref())
         .key("field", move |row| place(row).field.as_deref())
         .key("file", move |row| place(row).file.as_str())
-        .table()
 }
 
 /// A row for each source.
@@ -32,12 +32,16 @@ pub fn sources(sources: &[ScannedSource]) -> Table {
         .add("trimmed_p", |source| source.trimmed_p)
         .add("scatter_ratio", |source| source.scatter_ratio)
         .add("mag", |source| source.mag)
-        .add("sd", |source| source.sd)
+        .add("sd", |source| source.indices.sd)
         .add("enhanced_f", |source| source.enhanced_f.map(|test| test.statistic))
         .add("df1", |source| source.enhanced_f.map(|test| Cell::whole_if_it_is(test.dof.0)))
         .add("df2", |source| source.enhanced_f.map(|test| Cell::whole_if_it_is(test.dof.1)))
         .add("enhanced_f_p", |source| source.enhanced_f.map(|test| test.p));
     with_place(columns, |source| &source.place)
+        .add("inverse_eta", |source| source.indices.inverse_eta)
+        .add("iqr", |source| source.indices.iqr)
+        .add("reduced_chi_square", |source| source.indices.reduced_chi_square)
+        .table()
 }
 
 /// The sources, and their curves if any were asked for.
@@ -51,7 +55,8 @@ pub(crate) fn output(scan: &Scan, with_curves: bool) -> Output {
         .key("frame", |(_, (frame, ..))| frame)
         .add("hours", |(_, (_, hours, _))| hours)
         .add("mag", |(_, (.., mag))| mag);
-    let curves = with_curves.then(|| ("curves", with_place(columns, |(source, _)| &source.place)));
+    let curves =
+        with_curves.then(|| ("curves", with_place(columns, |(source, _)| &source.place).table()));
     Output::new([("", sources(&scan.sources))].into_iter().chain(curves), scan.warnings.clone())
 }
 
@@ -74,6 +79,10 @@ pub(crate) fn read(output: &Output) -> Option<Scan> {
         let (identity, number) = (identity(row)?, |column| row.find(column).map(Cell::number));
         let (dof, p) = (number("df1")?.zip(number("df2")?), number("enhanced_f_p")?);
         let enhanced_f = number("enhanced_f")?.zip(dof).zip(p);
+        // The first release wrote only the first of these.
+        let indices = ["sd", "inverse_eta", "iqr", "reduced_chi_square"];
+        let [sd, inverse_eta, iqr, reduced_chi_square] =
+            indices.map(|name| number(name).flatten().unwrap_or(f64::NAN));
         Some(ScannedSource {
             curve: curves.remove(&identity).unwrap_or_default(),
             name: identity.0,
@@ -85,7 +94,7 @@ pub(crate) fn read(output: &Output) -> Option<Scan> {
             verdict: None,
             scatter_ratio: number("scatter_ratio")?,
             mag: number("mag")?.unwrap_or(f64::NAN),
-            sd: number("sd")?.unwrap_or(f64::NAN),
+            indices: Indices { sd, inverse_eta, iqr, reduced_chi_square },
             enhanced_f: enhanced_f.map(|((statistic, dof), p)| FRatio { statistic, dof, p }),
         })
     };

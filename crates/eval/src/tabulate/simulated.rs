@@ -38,5 +38,6 @@ pub fn plan(advice: &Advice) -> Table {
         .add("holds_level", |trial| trial.holds_level)
         .add("alpha", |_| advice.alpha)
         .add("runs", |trial| trial.runs)
+        .add("hours", |trial| trial.hours)
         .table()
 }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use microvar_lang::Span;
 use microvar_lang::ast::Name;
-use microvar_sim::model::{Fault, Signal};
+use microvar_sim::fault::Fault;
+use microvar_sim::signal::Signal;
 use microvar_sim::{Schedule, SimulatedSource, StarCounts};
 use microvar_stats::{Noise, Reference};
 use microvar_study::number::Format;

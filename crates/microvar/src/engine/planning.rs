@@ -116,9 +116,12 @@ pub fn advise(
     let (tests, draft) =
         (mv_text::expressions("--tests", tests)?, Draft { options, field, cadence, faults });
     let frames = match options.solve {
-        Some(Unknown::Frames) => {
-            Some(options.frames.unwrap_or(PAPER_FRAMES).next_multiple_of(draft.group_size()))
-        }
+        Some(Unknown::Frames) => Some(
+            options
+                .frames
+                .unwrap_or(if has_data { times.len() } else { PAPER_FRAMES })
+                .next_multiple_of(draft.group_size()),
+        ),
         _ => options.frames.or((!has_data).then_some(PAPER_FRAMES)),
     };
     let night = PlannedNight { frames, stars: options.stars, scale: 1.0 };

@@ -224,9 +224,15 @@ pub fn merge(runner: &Runner, paths: &[PathBuf], plan: Option<Plan>) -> Outcome<
         ))
         .hint("make the shards again"));
     }
+    let version =
+        Some(first.identity.version.clone()).filter(|version| version != env!("CARGO_PKG_VERSION"));
     let mut parts = JobShards::new();
     for (job, part) in shards.into_values().flat_map(|(_, file)| file.parts) {
         parts.entry(job).or_default().push(part);
     }
-    finish(plan, parts)
+    let mut finished = finish(plan, parts)?;
+    finished.warned.extend(version.map(|version| {
+        (None, format!("these shards were made by microvar {version}, so their numbers lack any later correction"))
+    }));
+    Ok(finished)
 }

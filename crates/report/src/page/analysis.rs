@@ -21,15 +21,18 @@ const MOST_NAMES: usize = 12;
 
 /// The report of an analysis that has its details.
 pub fn analysis(analysis: &Analysis, warnings: &[String]) -> Page {
-    let Analysis { nights, verdict, reason, .. } = analysis;
-    let mut elements = vec![
-        Element::Answer(verdict.to_string(), reason.clone()),
-        Element::Warnings(warnings.to_vec()),
-    ];
+    let Analysis { nights, objects, .. } = analysis;
+    let mut elements = Vec::new();
+    for object in objects {
+        elements.extend((objects.len() > 1).then(|| Element::Heading(object.title.clone())));
+        elements.push(Element::Answer(object.verdict.to_string(), object.reason.clone()));
+    }
+    elements.push(Element::Warnings(warnings.to_vec()));
     let several = nights.len() > 1;
     if several {
         let columns = [
             "night",
+            "target",
             "date",
             "band",
             "frames",
@@ -40,8 +43,11 @@ pub fn analysis(analysis: &Analysis, warnings: &[String]) -> Page {
             "noise_amplitude",
         ];
         elements.push(Element::Table(TextTable::of(&tables::summary(nights), Some(&columns))));
-        elements
-            .push(Element::Table(TextTable::of(&tables::duty_cycle(&analysis.duty_cycles), None)));
+        for table in [tables::duty_cycle(objects), tables::long_term(objects)] {
+            elements.extend(
+                (!table.rows.is_empty()).then(|| Element::Table(TextTable::of(&table, None))),
+            );
+        }
     }
     for night in nights.iter().take(MOST_NIGHTS) {
         let (own, read, details) =
@@ -49,7 +55,11 @@ pub fn analysis(analysis: &Analysis, warnings: &[String]) -> Page {
         if several {
             let [date, band] =
                 [&read.date, &read.band].map(|text| text.as_deref().unwrap_or_default());
-            elements.push(Element::Heading(format!("Night {} {date} {band}", night.number)));
+            elements.push(Element::Heading(format!(
+                "Night {}: {} {date} {band}",
+                night.number,
+                night.name(0)
+            )));
             elements.push(Element::Answer(night.verdict.to_string(), night.reason.clone()));
         }
         let heading = |title: &str| (!several).then(|| Element::Heading(title.into()));
@@ -85,8 +95,14 @@ pub fn analysis(analysis: &Analysis, warnings: &[String]) -> Page {
             .push(Element::Paragraph(format!("Only the first {MOST_NIGHTS} nights are drawn.")));
     }
     elements.extend(methods::analysis(analysis));
-    let (target, origin) = (nights[0].name(0), nights[0].observed.session.file.clone());
-    Page { title: format!("Is {target} varying?"), origin, elements }
+    let title = match &objects[..] {
+        [only] => format!("Is {} varying?", only.title),
+        _ => format!(
+            "Which of {} vary?",
+            listed_up_to(MOST_NAMES, objects.iter().map(|object| &object.title))
+        ),
+    };
+    Page { title, origin: nights[0].observed.session.file.clone(), elements }
 }
 
 /// What was understood of one night and what describes it, as labelled lines.

@@ -4,7 +4,7 @@ use microvar_stats::method::calibrated::Calibrated;
 use microvar_stats::{Citation, DE_DIEGO_2015};
 use microvar_study::analysis::{Analysis, NightResult};
 use microvar_study::number::plain;
-use microvar_study::words::distinct;
+use microvar_study::words::{distinct, listed};
 
 use super::Element;
 
@@ -15,8 +15,9 @@ const Q_VALUES: Citation = (
     "Benjamini, Y., & Hochberg, Y. 1995, Journal of the Royal Statistical Society B, 57, 289",
 );
 
-const CALIBRATED: &str = "The verdict rests on microvar's calibrated test, which is not yet peer reviewed. It compares the variance of a source's \
-    binned curve, in units of its noise, with that of the field's own stars of similar brightness.";
+const CALIBRATED: &str = "The verdict rests on microvar's calibrated test, which is not yet peer reviewed. After removing outlying frames and \
+    any trend that the field stars share, it compares a source's slow and fast variations with its own noise, and its scatter with that of like stars. \
+    The field stars, and a prior that was fitted to real nights, say how far a constant star exceeds its noise.";
 
 /// A paragraph, and those of `citations` that it cites.
 fn section(text: String, citations: impl IntoIterator<Item = Citation>) -> [Element; 3] {
@@ -26,19 +27,19 @@ fn section(text: String, citations: impl IntoIterator<Item = Citation>) -> [Elem
     [Element::Heading("Methods".into()), Element::Paragraph(text), Element::List(references)]
 }
 
-pub(super) fn analysis(Analysis { nights, alpha, .. }: &Analysis) -> [Element; 3] {
+pub(super) fn analysis(Analysis { nights, objects, alpha, .. }: &Analysis) -> [Element; 3] {
     let tests =
         nights.iter().flat_map(|night| &night.tests).flat_map(|result| result.test.test.about());
     let tests = tests.filter(|test| test.name != Calibrated::ABOUT.name);
     let used = distinct(tests.clone().map(|test| test.phrase));
     let any = |holds: fn(&NightResult) -> bool| nights.iter().any(holds);
-    let (target, alpha) = (nights[0].name(0), plain(alpha.get()));
+    let (target, alpha) = (listed(objects.iter().map(|object| &object.title)), plain(alpha.get()));
     let sentences = [
         (true, format!("We tested {target} for variability at α = {alpha} with microvar {}.", env!("CARGO_PKG_VERSION"))),
         (any(|night| night.reference.is_some()), "Differential magnitudes are the target's minus those of the brightest field star in use.".into()),
         (any(|night| night.stars.iter().any(|star| !star.used)), "Field stars that varied or misbehaved were left out.".into()),
         (!used.is_empty(), format!("We applied {}.", used.join("; "))),
-        (any(|night| night.p.is_some()), CALIBRATED.into()),
+        (any(|night| night.evidence.is_some()), CALIBRATED.into()),
         (any(|night| night.amplitudes.seen.is_some()), "The amplitude follows Heidt & Wagner 1996.".into()),
     ];
     let text: Vec<_> =

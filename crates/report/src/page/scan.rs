@@ -14,7 +14,7 @@ pub fn scan(scan: &Scan, warnings: &[String]) -> Page {
     let sources = &scan.sources;
     let count = |verdict| grouped(scan.with(verdict).count() as i64);
     let lead = format!(
-        "Of {} sources, {} stand out from their field as variable, and {} are possibly variable.",
+        "Of {} sources, {} are variable, and {} are possibly variable.",
         grouped(sources.len() as i64),
         count(Verdict::Variable),
         count(Verdict::PossiblyVariable)
@@ -32,7 +32,7 @@ pub fn scan(scan: &Scan, warnings: &[String]) -> Page {
         aspect: 0.45,
         series: classes
             .map(|(verdict, style, colour)| {
-                let points = scan.with(verdict).map(|source| (source.mag, source.sd, None));
+                let points = scan.with(verdict).map(|source| (source.mag, source.indices.sd, None));
                 series(verdict.name(), style, colour, points)
             })
             .into(),

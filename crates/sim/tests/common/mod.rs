@@ -1,6 +1,6 @@
 //! The set-up of de Diego et al. (2015), for tests and benchmarks.
 
-use microvar_sim::model::{RandomWalk, Signal};
+use microvar_sim::signal::{RandomWalk, Signal};
 use microvar_sim::{Baseline, Experiment, Scene, Schedule, SimulatedSource};
 use microvar_stats::{Alpha, Test};
 

@@ -8,9 +8,8 @@ mod null;
 mod quadratic_ratio;
 mod root;
 mod special;
-mod student_limits;
 
 pub use null::{Dof, Null};
 pub use quadratic_ratio::QuadraticRatio;
-pub(crate) use special::{digamma, normal_deviate, trigamma};
-pub(crate) use student_limits::StudentLimits;
+pub(crate) use root::falling_root;
+pub(crate) use special::normal_deviate;

@@ -1,6 +1,6 @@
 /// The root of a decreasing `f` between `low` and `high`, by false position with the Illinois
 /// rule. It bisects after any step that fails to halve the residual, so it always converges.
-pub(super) fn falling_root(
+pub(crate) fn falling_root(
     f: impl Fn(f64) -> f64,
     mut low: f64,
     mut high: f64,

@@ -76,8 +76,9 @@ pub(super) fn ln_normal_above(z: f64) -> f64 {
     }
 }
 
-/// The z ≥ 0 whose upper normal tail has the logarithm `ln_p` ≤ ln ½.
-pub(crate) fn normal_deviate(ln_p: f64) -> f64 {
+/// The z whose upper normal tail is p.
+pub(crate) fn normal_deviate(p: f64) -> f64 {
+    let ln_p = log(p.min(1.0 - p).max(f64::MIN_POSITIVE));
     // The tail's logarithm is concave, so Newton's method descends to the root from this bound.
     let mut z = (-2.0 * (ln_p + std::f64::consts::LN_2)).max(0.0).sqrt();
     for _ in 0..50 {
@@ -88,46 +89,17 @@ pub(crate) fn normal_deviate(ln_p: f64) -> f64 {
             break;
         }
     }
-    z
-}
-
-/// ψ(x) for x > 0: the mean of the logarithm of a gamma variate of shape x.
-pub(crate) fn digamma(x: f64) -> f64 {
-    if x < 8.0 {
-        return digamma(x + 1.0) - 1.0 / x;
-    }
-    let r = 1.0 / (x * x);
-    log(x) - 0.5 / x - r * (1.0 / 12.0 - r * (1.0 / 120.0 - r / 252.0))
-}
-
-/// ψ′(x) for x > 0: the variance of the logarithm of a gamma variate of shape x.
-pub(crate) fn trigamma(x: f64) -> f64 {
-    if x < 8.0 {
-        return trigamma(x + 1.0) + 1.0 / (x * x);
-    }
-    let r = 1.0 / (x * x);
-    (1.0 + 0.5 / x + r * (1.0 / 6.0 - r * (1.0 / 30.0 - r / 42.0))) / x
+    z.copysign(0.5 - p)
 }
 
 #[cfg(test)]
 mod tests {
-    use std::f64::consts::PI;
-
     use super::*;
 
     #[test]
-    fn polygamma_values_are_the_known_ones() {
-        for x in [0.5, 1.0, 3.0, 7.9, 8.0, 250.0] {
-            assert!((digamma(x) - statrs::function::gamma::digamma(x)).abs() < 1e-9, "{x}");
-        }
-        assert!((trigamma(0.5) - PI * PI / 2.0).abs() < 1e-9);
-        assert!((trigamma(1.0) - PI * PI / 6.0).abs() < 1e-9);
-    }
-
-    #[test]
     fn normal_deviate_inverts_the_tail() {
-        for z in [0.0, 0.3, 2.5, 9.0, 31.0, 200.0] {
-            assert!((normal_deviate(ln_normal_above(z)) - z).abs() < 1e-11, "{z}");
+        for z in [-2.0, 0.0, 0.3, 2.5, 9.0, 31.0] {
+            assert!((normal_deviate(exp(ln_normal_above(z))) - z).abs() < 1e-11, "{z}");
         }
     }
 }

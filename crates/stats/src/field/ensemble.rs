@@ -1,165 +1,212 @@
-//! A mean of stars frame by frame, and curves against it. The loops over frames have no branches,
-//! so that they vectorise.
+//! Step 1: each source against the weighted mean of the other stars.
 
-use std::collections::HashMap;
+use rayon::prelude::*;
 
-use super::binning::runs;
-use super::excess::{Excess, Sampling};
-use super::scatter::Scatter;
-use super::weights::leave_out;
-use crate::{Groups, Real};
+use super::curve::{Curve, Field, LEAST_FRAMES, LightCurve, NOISE_FLOOR, SOURCES_PER_PART};
+use super::levels;
+use crate::order::median;
 
-/// The fewest epochs on which a source is tested.
-pub const LEAST_FRAMES: usize = 6;
-/// A variance, in mag², that only rounding errors give.
-pub(super) const FLAT: f64 = 1e-24;
+/// A star is unsteady at this many times the median star's variance, both in magnitudes and for its
+/// predicted noise. That is 3.5 times the scatter, which would spoil the mean.
+const UNSTEADY: f64 = 12.0;
+/// The weights are worked out twice: about the stars' median, and then about their mean.
+const ROUNDS: usize = 2;
+/// The share of a frame's weight below which the other stars count as absent.
+const LEAST_SHARE: f64 = 1e-9;
 
-/// One source's measurements.
-#[derive(Clone, Copy)]
-pub(super) struct Points<'a> {
-    /// NaN in the frames that it lacks.
-    pub(super) mags: &'a [f64],
-    pub(super) level: f64,
-    /// Without them, every frame has the noise variance `typical`.
-    pub(super) errors: Option<&'a [f64]>,
-    pub(super) typical: f64,
-    /// Smaller error bars are raised to this.
-    pub(super) least: f64,
-}
-
-impl Points<'_> {
-    /// Calls `each` with every one of `slots`, and its frame's distance from the level and noise
-    /// variance.
-    #[inline(always)]
-    fn zip<S>(self, slots: impl Iterator<Item = S>, mut each: impl FnMut(S, f64, f64)) {
-        match self.errors {
-            Some(errors) => {
-                for (slot, (mag, error)) in slots.zip(self.mags.iter().zip(errors)) {
-                    let error = error.at_least(self.least);
-                    each(slot, mag - self.level, error * error);
-                }
-            }
-            None => {
-                for (slot, mag) in slots.zip(self.mags) {
-                    each(slot, mag - self.level, self.typical);
-                }
-            }
-        }
-    }
-}
-
-/// A mean of stars about their levels.
-#[derive(Clone)]
+/// The stars' mean in each frame.
 pub(super) struct Ensemble {
-    /// See [`softening`](super::weights::softening). `None` weighs all stars alike.
-    softening: Option<f64>,
-    /// For each frame Σ w distance, Σ w, and Σ w² variance.
-    sums: [Vec<f64>; 3],
+    /// Each source's mean magnitude.
+    pub(super) levels: Vec<f64>,
+    /// Each source's weight. It is 0 unless the source is a steady star.
+    pub(super) weights: Vec<f64>,
+    /// Each source's median error bar, or NaN if it has none.
+    pub(super) typical_errors: Vec<f64>,
+    /// Each source's noise variance as its error bars or its magnitude predict it, up to one factor.
+    pub(super) predicted: Vec<f64>,
+    /// The median star's noise variance. It is added to each star's before the star is weighed, so
+    /// that no bright star carries the mean.
+    pub(super) typical_noise: f64,
+    zero_points: Vec<f64>,
+    /// The weight of the stars that each frame has.
+    totals: Vec<f64>,
 }
 
-#[inline(always)]
-fn weight(softening: Option<f64>, variance: f64) -> f64 {
-    softening.map_or(1.0, |added| 1.0 / (variance + added))
+/// Maps each source through `work`, with a buffer, on several threads if there are many.
+pub(crate) fn each_source<B: Default, T: Send>(
+    field: Field,
+    work: impl Fn(&mut B, usize) -> T + Sync,
+) -> Vec<T> {
+    let sources = (0..field.sources.len()).into_par_iter().with_min_len(SOURCES_PER_PART);
+    sources
+        .map_init(B::default, |buffer, source| {
+            field.path.run(
+                #[inline(always)]
+                || work(buffer, source),
+            )
+        })
+        .collect()
+}
+
+fn median_of(values: impl Iterator<Item = f64>) -> f64 {
+    median(&mut values.filter(|value| value.is_finite()).collect::<Vec<_>>())
+}
+
+fn typical_error(LightCurve { mags, errors }: LightCurve, buffer: &mut Vec<f64>) -> f64 {
+    let known = errors
+        .unwrap_or_default()
+        .iter()
+        .zip(mags)
+        .filter(|(error, mag)| **error > 0.0 && mag.is_finite());
+    buffer.clear();
+    buffer.extend(known.map(|(error, _)| error));
+    median(buffer)
+}
+
+/// A source with no error bars is given photon noise, on the scale of the others' error bars.
+fn predicted(levels: &[f64], typical_errors: &[f64]) -> Vec<f64> {
+    let middle = median_of(levels.iter().copied());
+    let photon = |level: f64| libm::exp10(0.4 * (level - middle));
+    let sources = || levels.iter().zip(typical_errors);
+    let scale = median_of(sources().map(|(&level, error)| error * error / photon(level)));
+    let scale = if scale > 0.0 { scale } else { 1.0 };
+    sources()
+        .map(|(&level, &error)| if error > 0.0 { error * error } else { scale * photon(level) })
+        .collect()
 }
 
 impl Ensemble {
-    pub(super) fn empty(frames: usize, softening: Option<f64>) -> Self {
-        Self { softening, sums: [(); 3].map(|()| vec![0.0; frames]) }
-    }
-
-    #[inline(always)]
-    pub(super) fn add(&mut self, star: Points) {
-        let (softening, [sums, totals, noises]) = (self.softening, &mut self.sums);
-        star.zip(
-            sums.iter_mut().zip(totals).zip(noises),
+    /// With `screen`, unsteady stars get no weight.
+    pub(super) fn new(field: Field, is_star: &[bool], screen: bool) -> Self {
+        let frames = field.times.len();
+        let epochs = each_source(
+            field,
             #[inline(always)]
-            |((sum, total), noise), distance, variance| {
-                let weight = weight(softening, variance);
-                let if_measured = |term: f64| if distance.is_finite() { term } else { 0.0 };
-                *sum += if_measured(weight * distance);
-                *total += if_measured(weight);
-                *noise += if_measured(weight * weight * variance);
-            },
+            |(), source| field.sources[source].mags.iter().filter(|mag| mag.is_finite()).count(),
         );
-    }
-
-    pub(super) fn join(&mut self, other: &Self) {
-        let terms = other.sums.iter().flatten();
-        self.sums.iter_mut().flatten().zip(terms).for_each(|(sum, term)| *sum += term);
-    }
-
-    /// A source against the rest of the stars, in every frame. It is NaN in those that lack the
-    /// source, or that have no other star.
-    #[inline(always)]
-    pub(super) fn compare(&self, source: Points, is_member: bool, curve: &mut Residuals) {
-        let [sums, totals, noises] = &self.sums;
-        curve.values.resize(sums.len(), 0.0);
-        curve.weights.resize(sums.len(), 0.0);
-        let slots = curve.values.iter_mut().zip(&mut curve.weights);
-        source.zip(
-            slots.zip(sums.iter().zip(totals).zip(noises)),
-            #[inline(always)]
-            |((value, precision), ((sum, &total), &noise)), distance, variance| {
-                let own = if is_member { weight(self.softening, variance) } else { 0.0 };
-                let (share, weight) = leave_out(total, noise, variance, own);
-                let known = distance.is_finite() & (total > own);
-                *value = if known { (distance * total - sum) * share } else { f64::NAN };
-                *precision = weight;
-            },
-        );
-    }
-}
-
-/// A source against an ensemble.
-#[derive(Default)]
-pub(super) struct Residuals {
-    pub(super) values: Vec<f64>,
-    /// 1 / their noise variances.
-    weights: Vec<f64>,
-    /// The bins of a curve of each length that has been met.
-    binnings: HashMap<usize, (Groups, Sampling)>,
-}
-
-impl Residuals {
-    /// Takes out the frames that are NaN.
-    #[inline(always)]
-    pub(super) fn close_gaps(&mut self) {
-        if self.values.iter().fold(false, |any, value| any | value.is_nan()) {
-            let mut kept = 0;
-            for frame in 0..self.values.len() {
-                (self.values[kept], self.weights[kept]) = (self.values[frame], self.weights[frame]);
-                kept += usize::from(!self.values[frame].is_nan());
+        let is_complete = epochs.iter().all(|&epochs| epochs == frames);
+        let stars: Vec<_> =
+            (0..epochs.len()).filter(|&i| is_star[i] && epochs[i] >= LEAST_FRAMES).collect();
+        let mut weights = vec![0.0; epochs.len()];
+        stars.iter().for_each(|&star| weights[star] = 1.0);
+        let levels = levels::fit(field, &weights, is_complete, true);
+        let typical_errors =
+            each_source(field, |buffer, source| typical_error(field.sources[source], buffer));
+        let mut ensemble = Self {
+            weights: vec![0.0; epochs.len()],
+            predicted: predicted(&levels, &typical_errors),
+            typical_errors,
+            typical_noise: 0.0,
+            zero_points: median_zero_points(field, &levels, &stars),
+            totals: vec![1.0; frames],
+            levels,
+        };
+        for _ in 0..if stars.is_empty() { 0 } else { ROUNDS } {
+            ensemble.weigh(field, &mut weights, is_star, screen);
+            if !is_complete {
+                ensemble.levels = levels::fit(field, &weights, false, false);
             }
-            self.values.truncate(kept);
-            self.weights.truncate(kept);
+            ensemble.weights.clone_from(&weights);
+            ensemble.average(field);
+        }
+        ensemble
+    }
+
+    /// Gives each star a new weight, unless none can be measured, as a lone star cannot.
+    fn weigh(&mut self, field: Field, weights: &mut [f64], is_star: &[bool], screen: bool) {
+        let variances = each_source(
+            field,
+            #[inline(always)]
+            |curve: &mut Curve, source| {
+                let usable = is_star[source] && self.residuals(field, source, curve).clip();
+                if usable {
+                    [curve.variance(), curve.step_variance()].map(|v| v + NOISE_FLOOR)
+                } else {
+                    [f64::NAN; 2]
+                }
+            },
+        );
+        let relative = |source: usize| variances[source][0] / self.predicted[source];
+        let [total, noise] = [0, 1].map(|kind| median_of(variances.iter().map(|both| both[kind])));
+        let usual = median_of((0..variances.len()).map(relative));
+        if noise > 0.0 {
+            for (source, (weight, [own_total, own_noise])) in
+                weights.iter_mut().zip(&variances).enumerate()
+            {
+                let unsteady =
+                    screen && *own_total > UNSTEADY * total && relative(source) > UNSTEADY * usual;
+                *weight =
+                    if unsteady || own_noise.is_nan() { 0.0 } else { 1.0 / (own_noise + noise) };
+            }
+            self.typical_noise = noise;
         }
     }
 
-    pub(super) fn remove_most_outlying(&mut self) {
-        let distances = self.values.iter().zip(&self.weights).map(|(v, weight)| v * v * weight);
-        if let Some((worst, _)) = distances.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)) {
-            self.values.remove(worst);
-            self.weights.remove(worst);
+    fn average(&mut self, field: Field) {
+        let frames = field.times.len();
+        let part = |((sources, weights), levels): ((&[LightCurve], &[f64]), &[f64])| {
+            let mut sums = vec![[0.0; 2]; frames];
+            for ((source, &weight), level) in
+                sources.iter().zip(weights).zip(levels).filter(|each| *each.0.1 > 0.0)
+            {
+                for (sum, mag) in
+                    sums.iter_mut().zip(source.mags).filter(|(_, mag)| mag.is_finite())
+                {
+                    *sum = [sum[0] + weight * (mag - level), sum[1] + weight];
+                }
+            }
+            sums
+        };
+        let sources = field
+            .sources
+            .par_chunks(SOURCES_PER_PART)
+            .zip(self.weights.par_chunks(SOURCES_PER_PART));
+        let parts: Vec<_> =
+            sources.zip(self.levels.par_chunks(SOURCES_PER_PART)).map(part).collect();
+        for frame in 0..frames {
+            let [sum, total] =
+                [0, 1].map(|kind| parts.iter().map(|part| part[frame][kind]).sum::<f64>());
+            (self.zero_points[frame], self.totals[frame]) = (sum / total, total);
         }
     }
 
-    pub(super) fn variance(&self) -> f64 {
-        let (first, mut scatter) = (self.values.first().unwrap_or(&0.0), Scatter::EMPTY);
-        self.values.iter().for_each(|value| scatter.add(value - first, 1.0));
-        scatter.chi_square() / (scatter.weight - 1.0)
+    /// Fills `curve` with a source against the other stars, in the frames that hold one of them.
+    #[inline(always)]
+    pub(super) fn residuals<'c>(
+        &self,
+        field: Field,
+        source: usize,
+        curve: &'c mut Curve,
+    ) -> &'c mut Curve {
+        let (level, weight) = (self.levels[source], self.weights[source]);
+        let frames = field.sources[source].mags.iter().zip(&self.zero_points).zip(&self.totals);
+        curve.fill(frames.map(|((mag, zero_point), &total)| {
+            let others =
+                if total - weight > LEAST_SHARE * total { total - weight } else { f64::NAN };
+            (mag - level - zero_point) * total / others
+        }));
+        curve
     }
+}
 
-    pub(super) fn excess(&mut self, mag: f64) -> Excess {
-        let frames = self.values.len().max(LEAST_FRAMES);
-        let new = || (runs(frames), Sampling::new(runs(frames).count() - 1));
-        let (bins, sampling) = self.binnings.entry(frames).or_insert_with(new);
-        let mut scatter = Scatter::EMPTY;
-        for bin in bins.ranges().iter().filter(|_| self.values.len() == frames) {
-            let mut own = Scatter::EMPTY;
-            let points = self.values[bin.clone()].iter().zip(&self.weights[bin.clone()]);
-            points.for_each(|(&value, &weight)| own.add(value, weight));
-            scatter.add(own.mean(), own.weight);
-        }
-        Excess::new(scatter.ratio(bins.count(), frames, FLAT), mag, *sampling)
-    }
+/// The stars' median in each frame, which no single star can move. With no stars it is zero.
+fn median_zero_points(field: Field, levels: &[f64], stars: &[usize]) -> Vec<f64> {
+    /// Frames are gathered this many at a time, since memory is read in lines of that length.
+    const AT_ONCE: usize = 8;
+    let mut zero_points = vec![0.0; field.times.len()];
+    let least = if stars.len() < SOURCES_PER_PART { usize::MAX } else { 1 };
+    let parts = zero_points.par_chunks_mut(AT_ONCE).enumerate().with_min_len(least);
+    parts.filter(|_| !stars.is_empty()).for_each_init(
+        <[Vec<f64>; AT_ONCE]>::default,
+        |columns, (part, zero_points)| {
+            columns.iter_mut().for_each(Vec::clear);
+            for &star in stars {
+                let mags = columns.iter_mut().zip(&field.sources[star].mags[part * AT_ONCE..]);
+                mags.filter(|(_, mag)| mag.is_finite())
+                    .for_each(|(column, mag)| column.push(mag - levels[star]));
+            }
+            zero_points.iter_mut().zip(columns).for_each(|(zero, column)| *zero = median(column));
+        },
+    );
+    zero_points
 }

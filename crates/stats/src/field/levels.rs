@@ -1,20 +1,18 @@
-//! The sources' levels in a field with missing epochs: a least-squares fit of each magnitude as a
+//! The sources' levels in a field: a least-squares fit of each magnitude as a
 //! level plus its frame's zero point.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::patchy::Patchy;
+use super::curve::{Field, SOURCES_PER_PART, dot};
+use crate::order::median;
 
 /// The fit ends when no zero point is off by this many magnitudes, the others being as they are.
 /// Where few stars link two sets of frames, the step between them is off by far more than that.
 const TOLERANCE: f64 = 1e-11;
 /// The fit takes a few steps for each pointing in a chain of overlapping ones.
 const MOST_STEPS: usize = 1000;
-/// It is repeated with new weights until no zero point moves by this many magnitudes.
-const SETTLED: f64 = 1e-3;
-const MOST_REPEATS: usize = 8;
 
 /// The mean of `values` over the frames that a source has.
 fn mean_over(mags: &[f64], values: impl Iterator<Item = f64>) -> f64 {
@@ -61,8 +59,7 @@ impl Fit<'_> {
             }
             sums
         };
-        // Parts of a fixed size, added in order, give the same bits on any number of threads.
-        let parts: Vec<_> = self.stars.par_chunks(100).map(part).collect();
+        let parts: Vec<_> = self.stars.par_chunks(SOURCES_PER_PART).map(part).collect();
         (0..self.frames).map(|frame| parts.iter().map(|part| part[frame]).sum()).collect()
     }
 
@@ -71,7 +68,6 @@ impl Fit<'_> {
     fn zero_points(&self) -> Vec<f64> {
         let (ones, mut zero_points) = (vec![1.0; self.frames], vec![0.0; self.frames]);
         let (totals, mut misfit) = (self.sums(false, Some(&ones)), self.sums(true, None));
-        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let (mut direction, mut last_size) = (zero_points.clone(), f64::INFINITY);
         for _ in 0..MOST_STEPS {
             let shift = |(sum, &total): (&f64, &f64)| if total > 0.0 { sum / total } else { 0.0 };
@@ -95,37 +91,27 @@ impl Fit<'_> {
     }
 }
 
-/// Each source's mean magnitude, allowing for the zero points of the frames that it is in.
+/// Each source's mean magnitude, allowing for the zero points of the frames that it is in. The
+/// sources of positive weight set those. If no source lacks a frame, they change nothing.
 ///
-/// `stars` set the zero points, each weighing 1 / (its noise variance + `softening`). The fit is
-/// then repeated with the scatter that each has shown, if that is larger. A variable star would
-/// otherwise put a false step into the few others that link the same two pointings.
-pub(super) fn fit(
-    sources: &[Patchy],
-    stars: &[usize],
-    variances: &[f64],
-    softening: f64,
-) -> Vec<f64> {
-    let frames = sources.first().map_or(0, |source| source.mags.len());
-    let fit = |variance: &(dyn Fn(usize) -> f64 + Sync)| {
-        let weighed =
-            |&star: &usize| Star::new(sources[star].mags, 1.0 / (variance(star) + softening));
-        Fit { stars: stars.par_iter().map(weighed).collect(), frames }.zero_points()
+/// While variables still have weight, they spoil the zero points of frames that hold few stars. So
+/// with `robust` the median stands in for the mean.
+pub(super) fn fit(field: Field, weights: &[f64], is_complete: bool, robust: bool) -> Vec<f64> {
+    let (frames, sources) = (field.times.len(), field.sources);
+    let stars = sources.iter().zip(weights).filter(|(_, weight)| **weight > 0.0);
+    let stars = stars.map(|(star, &weight)| Star::new(star.mags, weight));
+    let zero_points = if is_complete {
+        vec![0.0; frames]
+    } else {
+        Fit { stars: stars.collect(), frames }.zero_points()
     };
-    let level = |mags: &[f64], zero_points: &[f64]| {
-        mean_over(mags, mags.iter().zip(zero_points).map(|(mag, zero)| mag - zero))
-    };
-    let mut zero_points = fit(&|star| variances[star]);
-    for _ in 0..MOST_REPEATS {
-        let next = fit(&|star| {
-            let (mags, level) = (sources[star].mags, level(sources[star].mags, &zero_points));
-            let distances = mags.iter().zip(&zero_points).map(|(mag, zero)| mag - zero - level);
-            mean_over(mags, distances.map(|distance| distance * distance)).max(variances[star])
-        });
-        let last = std::mem::replace(&mut zero_points, next);
-        if last.iter().zip(&zero_points).all(|(last, next)| (last - next).abs() < SETTLED) {
-            break;
+    let level = |mags: &[f64]| {
+        let values = mags.iter().zip(&zero_points).map(|(mag, zero)| mag - zero);
+        if robust && !is_complete {
+            median(&mut values.filter(|value| value.is_finite()).collect::<Vec<_>>())
+        } else {
+            mean_over(mags, values)
         }
-    }
-    sources.par_iter().map(|source| level(source.mags, &zero_points)).collect()
+    };
+    sources.par_iter().with_min_len(SOURCES_PER_PART).map(|source| level(source.mags)).collect()
 }

@@ -1,41 +1,23 @@
-//! Does a source stand out from what the field's own stars do?
+//! The model behind the verdict: does a source vary more than a constant star of its night would?
 //!
-//! Seeing, airmass and colour leave slow trends in real curves that no formal p allows for. So
-//! each source gets an *excess*: the logarithm of the variance of its binned curve over what its
-//! noise predicts. The stars' excesses, as a function of brightness, then say how unusual the
-//! target's is. The `calibrated` test, the verdict and the survey scan all rest on this.
+//! `docs/verdict.md` has the formulas and the reason for each constant. The files follow its steps:
+//! `ensemble` makes the curves, `trend` takes out what the stars share, `ratios` measures each source
+//! against its own noise, `excess` and `scatter` set it against the field, and `model` gives one p.
 
-mod assessment;
-mod binned;
-mod binning;
-mod brightness;
-mod calibration;
+mod between_nights;
+mod curve;
 mod ensemble;
 mod excess;
 mod levels;
-mod noise_curve;
-mod patchy;
-mod peers;
+mod model;
+mod ratios;
 mod scatter;
-mod scores;
-mod screen;
-mod span;
-mod stable;
-mod survey;
-mod suspicion;
-mod thin_frames;
-mod verdict;
-mod weights;
-mod white_noise;
+mod screening;
+mod trend;
 
-pub use assessment::{Assessment, StarCheck};
-pub(crate) use binning::Binning;
-pub(crate) use calibration::Calibration;
-pub use ensemble::LEAST_FRAMES;
-pub use patchy::Patchy;
-pub use peers::LEAST_STARS;
-pub(crate) use peers::{MOST_DOF, Standing};
-pub use survey::{SourceTest, Survey};
-pub use suspicion::{carrying_frames, follows, unruly_stars};
-pub use verdict::Verdict;
-pub use white_noise::white_noise;
+pub use between_nights::{NightlyChange, between_nights};
+pub(crate) use curve::dot;
+pub use curve::{Curve, Field, LEAST_FRAMES, LightCurve};
+pub(crate) use ensemble::each_source;
+pub use model::{Change, Evidence, FieldModel, LEAST_STARS};
+pub use screening::Assessment;

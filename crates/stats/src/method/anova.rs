@@ -2,10 +2,11 @@
 //!
 //! F = MS(between groups) / MS(within groups), with (a − 1, N − a) degrees of freedom.
 
-use crate::differential::shifted_sums;
 use crate::distribution::{Dof, Null};
 use crate::reference::StarRoles;
-use crate::statistic::{Magnitudes, Statistic, Task, declare};
+use crate::spread::shifted_sums;
+use crate::statistic::{Magnitudes, Statistic, Task};
+use crate::test::declare;
 use crate::{Design, Needs, Real, Reason, Reference};
 
 /// The test.

@@ -4,7 +4,8 @@
 use super::f_test::{Comparison, FTest, Pairs, Scaling};
 use crate::about::DE_DIEGO_2010;
 use crate::distribution::{Dof, Null};
-use crate::statistic::{Statistic, Task, declare};
+use crate::statistic::{Statistic, Task};
+use crate::test::declare;
 use crate::{Alpha, Design, Needs, Real, Reason};
 
 /// The test, with its options.

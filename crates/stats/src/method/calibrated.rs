@@ -1,120 +1,75 @@
-//! The test of whether the target stands out from the field's own stars; see [`crate::field`].
+//! Does the target vary more than a constant star of that night would? See [`crate::field`].
 //!
-//! The statistic is the normal deviate that has the same p as the target's Student's t.
+//! The statistic is the normal deviate that has the same p.
 
-use crate::batch::BatchMember;
-use crate::distribution::{Null, StudentLimits};
-use crate::field::{Binning, Calibration, LEAST_FRAMES, LEAST_STARS, MOST_DOF, Standing};
-use crate::statistic::{Magnitudes, Statistic, Task, declare};
-use crate::{Alpha, Decision, Design, Lanes, Needs, Real, Reason, Workspace};
+use crate::distribution::{Null, normal_deviate};
+use crate::field::{Assessment, Field, LEAST_FRAMES, LightCurve};
+use crate::statistic::{Statistic, Task};
+use crate::test::declare;
+use crate::{Design, Needs, Real, Reason};
 
 /// The test, with its options.
 #[derive(Clone, Copy, Debug)]
 pub struct Calibrated {
-    /// First leave out the stars that vary, where the design allows it.
+    /// First leave out the stars that vary or misbehave.
     pub screen: bool,
-}
-
-impl Calibrated {
-    /// Calls `each` with the targets' standings, plan by plan and then target by target.
-    #[inline(always)]
-    fn standings<T: Real>(
-        self,
-        nights: &Magnitudes<T>,
-        plans: &[Binning],
-        work: &mut Workspace<T>,
-        mut each: impl FnMut(usize, Standing<T>),
-    ) {
-        let (design, Some(first)) = (nights.design, plans.first()) else { return };
-        let calibration =
-            work.calibration.get_or_insert_with(|| Calibration::new(nights.path, design, first));
-        for (index, plan) in plans.iter().enumerate() {
-            let binnings = (plan, plans[..index].last());
-            let field = calibration.measure(nights, binnings, self.screen && design.may_screen);
-            for (place, &target) in design.targets.iter().enumerate() {
-                each(index * design.targets.len() + place, field.standing(target));
-            }
-        }
-    }
 }
 
 declare!(Calibrated {
     name: "calibrated",
     title: "Calibrated",
-    summary: "Does the target stand out from what the field's own stars do? It holds its level under correlated noise.",
+    summary: "Does the target vary more than a constant star of that night would? It is the test behind the verdict, and holds its false-alarm rate under correlated noise.",
     phrase: "microvar's calibrated test, which is not yet peer reviewed",
     citations: &[],
 });
 
 impl Statistic for Calibrated {
-    type Plan = Binning;
+    /// The number of stars.
+    type Plan = usize;
 
     fn fingerprint(&self) -> String {
         format!("Calibrated {{ screen: {} }}", self.screen)
     }
 
     fn needs(&self) -> Needs {
-        Needs { frames: LEAST_FRAMES, stars: LEAST_STARS, ..Needs::LEAST }
+        Needs { frames: LEAST_FRAMES, ..Needs::LEAST }
     }
 
-    fn plan(&self, design: &Design, stars: usize) -> Result<Binning, Reason> {
-        Ok(Binning::new(design, stars))
+    fn plan(&self, _: &Design, stars: usize) -> Result<usize, Reason> {
+        Ok(stars)
     }
 
-    fn null(&self, _: &Design, _: &Binning, _: usize) -> Null {
+    fn null(&self, _: &Design, _: &usize, _: usize) -> Null {
         Null::NormalAbove
     }
 
-    fn compute<T: Real>(&self, task: Task<T, Binning>) {
-        let Task { nights, plans, work, out } = task;
-        self.standings(nights, plans, work, |place, standing| out[place] = standing.deviate());
-    }
-
-    fn for_batches(
-        &self,
-        _: &Design,
-        plans: Vec<Binning>,
-        alphas: &[Alpha],
-    ) -> Box<dyn BatchMember> {
-        let limits = alphas.iter().map(|&alpha| StudentLimits::new(alpha, MOST_DOF)).collect();
-        Box::new(ByT { test: *self, plans, limits })
-    }
-}
-
-/// The deviate takes longer than all the rest, so batches are decided by t itself.
-struct ByT {
-    test: Calibrated,
-    plans: Vec<Binning>,
-    limits: Vec<StudentLimits>,
-}
-
-impl BatchMember for ByT {
-    fn decide(
-        &self,
-        nights: &Magnitudes<Lanes>,
-        work: &mut Workspace<Lanes>,
-        statistics: &mut [Lanes],
-        decisions: &mut [Decision],
-    ) {
-        nights.path.run(
-            #[inline(always)]
-            || {
-                self.test.standings(
-                    nights,
-                    &self.plans,
-                    work,
-                    #[inline(always)]
-                    |place, standing| {
-                        let (t, bracket) = (standing.t(), StudentLimits::bracket(standing.dof));
-                        statistics[place] = t;
-                        let own = &mut decisions[place * self.limits.len()..];
-                        for (decision, limits) in own.iter_mut().zip(&self.limits) {
-                            decision.failed |= t.mask(f64::is_nan);
-                            decision.rejected &= limits.rejected(t, standing.dof, bracket);
-                        }
-                    },
-                );
-            },
-        );
+    /// The model takes one night at a time, so the lanes of a batch are taken in turn.
+    fn compute<T: Real>(&self, Task { nights, plans, out, .. }: Task<T, usize>) {
+        let (design, targets) = (nights.design, nights.design.targets.len());
+        let sources = design.in_use(plans.last().copied().unwrap_or(0));
+        for lane in 0..T::WIDTH {
+            let mags = sources.clone().flat_map(|source| nights.curve(source));
+            let mags: Vec<_> = mags.map(|mag| mag.lane(lane)).collect();
+            let curves = sources.clone().zip(mags.chunks(design.frames()));
+            let curves: Vec<_> = curves
+                .map(|(source, mags)| LightCurve { mags, errors: design.errors(source) })
+                .collect();
+            for (&stars, out) in plans.iter().zip(out.chunks_mut(targets)) {
+                let field = Field {
+                    times: &design.times,
+                    sources: &curves[..targets + stars],
+                    path: nights.path,
+                };
+                let is_star = (0..targets + stars).map(|source| source >= targets).collect();
+                for (out, evidence) in
+                    out.iter_mut().zip(Assessment::new(field, is_star, self.screen).evidence)
+                {
+                    out.set_lane(
+                        lane,
+                        evidence.map_or(f64::NAN, |evidence| normal_deviate(evidence.p)),
+                    );
+                }
+            }
+        }
     }
 }

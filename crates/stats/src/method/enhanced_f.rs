@@ -6,10 +6,11 @@
 
 use super::error_fit::ErrorFit;
 use crate::about::{DE_DIEGO_2014, DE_DIEGO_2015};
-use crate::differential::Spread;
 use crate::distribution::{Dof, Null};
 use crate::reference::StarRoles;
-use crate::statistic::{Magnitudes, Statistic, Task, declare};
+use crate::spread::Spread;
+use crate::statistic::{Magnitudes, Statistic, Task};
+use crate::test::declare;
 use crate::{Curves, Design, Needs, Real, Reason, Reference, Workspace};
 
 /// The test, with its options.

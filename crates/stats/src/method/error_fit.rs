@@ -1,5 +1,5 @@
 use crate::Real;
-use crate::differential::Spread;
+use crate::spread::Spread;
 
 /// s = s0 + A exp(m), fitted to comparison stars' scatters s and means m by least squares with
 /// s0, A ≥ 0.

@@ -3,7 +3,8 @@
 
 use super::power_enhanced_f::Weights;
 use crate::distribution::{Dof, Null};
-use crate::statistic::{Statistic, Task, declare};
+use crate::statistic::{Statistic, Task};
+use crate::test::declare;
 use crate::{Design, Needs, Real, Reason};
 
 /// The test, with its options.

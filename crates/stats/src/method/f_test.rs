@@ -4,7 +4,8 @@
 use crate::about::DE_DIEGO_2010;
 use crate::distribution::{Dof, Null};
 use crate::reference::{StarRoles, find};
-use crate::statistic::{Statistic, Task, declare};
+use crate::statistic::{Statistic, Task};
+use crate::test::declare;
 use crate::{Design, Needs, Noise, Real, Reason, Reference};
 
 /// The test, with its options.

@@ -7,7 +7,8 @@
 use super::anova::{one_way, one_way_null};
 use crate::about::DE_DIEGO_2015;
 use crate::distribution::Null;
-use crate::statistic::{Statistic, Task, declare};
+use crate::statistic::{Statistic, Task};
+use crate::test::declare;
 use crate::{Design, Needs, Real, Reason};
 
 /// The test.

@@ -11,7 +11,8 @@ use std::sync::Arc;
 use super::chi_square::FrameWeights;
 use super::star_scatter::{centred_squares, two_way_squares};
 use crate::distribution::{Null, QuadraticRatio};
-use crate::statistic::{Statistic, Task, declare};
+use crate::statistic::{Statistic, Task};
+use crate::test::declare;
 use crate::{Design, Needs, Real, Reason};
 
 /// The test, with its options.

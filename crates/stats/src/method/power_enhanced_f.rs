@@ -3,10 +3,11 @@
 //! degrees of freedom.
 
 use crate::about::DE_DIEGO_2014;
-use crate::differential::Spread;
 use crate::distribution::{Dof, Null};
 use crate::reference::StarRoles;
-use crate::statistic::{Statistic, Task, declare};
+use crate::spread::Spread;
+use crate::statistic::{Statistic, Task};
+use crate::test::declare;
 use crate::{Design, Needs, Real, Reason, Reference};
 
 /// The test.

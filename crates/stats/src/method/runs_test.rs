@@ -5,7 +5,8 @@
 
 use crate::distribution::Null;
 use crate::reference::StarRoles;
-use crate::statistic::{Statistic, Task, declare};
+use crate::statistic::{Statistic, Task};
+use crate::test::declare;
 use crate::{Design, Needs, Real, Reason, Reference};
 
 /// The test.

@@ -3,7 +3,7 @@
 //! degrees of freedom.
 
 use crate::Real;
-use crate::differential::shifted_sums;
+use crate::spread::shifted_sums;
 use crate::statistic::Magnitudes;
 
 /// The rounds in which the stars' levels and the frames' zero points are fitted in turn.

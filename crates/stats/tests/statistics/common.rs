@@ -1,6 +1,6 @@
 //! Magnitudes and tests for the other files here.
 
-use microvar_stats::field::{Patchy, SourceTest, Survey};
+use microvar_stats::field::{Assessment, Field, LightCurve};
 use microvar_stats::method::anova::Anova;
 use microvar_stats::method::bartels::Bartels;
 use microvar_stats::method::c_test::CTest;
@@ -13,10 +13,11 @@ use microvar_stats::method::nested_anova::NestedAnova;
 use microvar_stats::method::point_optimal::PointOptimal;
 use microvar_stats::method::power_enhanced_f::PowerEnhancedF;
 use microvar_stats::method::runs_test::RunsTest;
-use microvar_stats::{Curves, ErrorBars, Groups, Noise, Reference, Test, VectorPath};
+use microvar_stats::{
+    Curves, ErrorBars, Groups, Noise, Reference, SourceTest, Survey, Test, VectorPath,
+};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use rayon::prelude::*;
 
 pub(crate) struct Normals(pub(crate) Xoshiro256PlusPlus);
 
@@ -35,6 +36,7 @@ impl Normals {
 #[derive(Clone, Debug)]
 pub(crate) struct Night {
     pub(crate) names: Vec<String>,
+    pub(crate) times: Vec<f64>,
     pub(crate) mags: Vec<Vec<f64>>,
     pub(crate) errors: Option<Vec<Vec<f64>>>,
 }
@@ -51,7 +53,13 @@ impl Night {
             errors.push((0..frames).map(error).collect());
             mags.push((0..frames).map(|frame| mag + error(frame) * normals.next()).collect());
         }
-        Self { names: (0..=stars).map(|i| format!("s{i}")).collect(), mags, errors: Some(errors) }
+        let times = (0..frames).map(|i| (60 * i + 600 * (i / 5)) as f64).collect();
+        Self {
+            names: (0..=stars).map(|i| format!("s{i}")).collect(),
+            times,
+            mags,
+            errors: Some(errors),
+        }
     }
 
     /// Adds 1.3 cycles of a sine to a source.
@@ -63,36 +71,30 @@ impl Night {
         self
     }
 
-    /// Calls `with` with the survey of all sources, and each one's test.
-    pub(crate) fn survey<T>(
-        &self,
-        path: VectorPath,
-        with: impl FnOnce(&Survey, Vec<SourceTest>) -> T,
-    ) -> T {
+    pub(crate) fn field<T>(&self, path: VectorPath, with: impl FnOnce(Field) -> T) -> T {
         let errors = |source: usize| self.errors.as_ref().map(|errors| &errors[source][..]);
-        let patchy = |source: usize| Patchy {
-            name: &self.names[source],
-            mags: &self.mags[source],
-            errors: errors(source),
-        };
-        let (indices, sources): (Vec<_>, Vec<_>) =
-            (0..self.mags.len()).map(|i| (i, patchy(i))).unzip();
-        let survey = Survey::new(&sources, path);
-        let mut tests: Vec<_> = survey.tests(&indices).collect();
-        tests.sort_by_key(|test| test.source);
-        with(&survey, tests)
+        let curve = |source: usize| LightCurve { mags: &self.mags[source], errors: errors(source) };
+        let sources: Vec<_> = (0..self.mags.len()).map(curve).collect();
+        with(Field { times: &self.times, sources: &sources, path })
+    }
+
+    /// Calls `with` with the target's assessment against the stars that behave.
+    pub(crate) fn assess<T>(&self, with: impl FnOnce(Assessment) -> T) -> T {
+        let is_star = (0..self.mags.len()).map(|source| source > 0).collect();
+        self.field(VectorPath::best(), |field| with(Assessment::new(field, is_star, true)))
+    }
+
+    /// The target's calibrated p.
+    pub(crate) fn p(&self) -> f64 {
+        self.assess(|assessment| assessment.evidence[0].unwrap().p)
     }
 
     pub(crate) fn scan(&self) -> Vec<SourceTest> {
-        self.survey(VectorPath::best(), |_, tests| tests)
+        self.field(VectorPath::best(), |field| Survey::new(field).tests())
     }
 
     pub(crate) fn curves(&self) -> Curves {
-        let frames = self.mags[0].len();
-        self.curves_at(
-            (0..frames).map(|i| (60 * i + 600 * (i / 5)) as f64).collect(),
-            Groups::runs(frames, 5),
-        )
+        self.curves_at(self.times.clone(), Groups::runs(self.times.len(), 5))
     }
 
     pub(crate) fn curves_at(&self, times: Vec<f64>, groups: Groups) -> Curves {

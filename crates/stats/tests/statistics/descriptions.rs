@@ -1,16 +1,16 @@
 //! What is measured of curves beside the tests, on values that can be checked by hand.
 
-use microvar_stats::field::{carrying_frames, follows, unruly_stars, white_noise};
 use microvar_stats::measure::*;
 use microvar_stats::method::anova::Anova;
 use microvar_stats::method::chi_square::ChiSquare;
-use microvar_stats::{Alpha, Noise, Test};
+use microvar_stats::{Alpha, Noise, Test, carrying_frames, follows, white_noise};
 
 use crate::common::{Night, assert_close};
 
 fn night(mags: &[&[f64]], errors: &[f64]) -> Night {
     Night {
         names: (0..mags.len()).map(|source| format!("s{source}")).collect(),
+        times: Night::noise(0, mags[0].len(), 0).times,
         mags: mags.iter().map(|mags| mags.to_vec()).collect(),
         errors: (!errors.is_empty())
             .then(|| errors.iter().map(|&e| vec![e; mags[0].len()]).collect()),
@@ -47,7 +47,6 @@ fn a_large_offset_costs_no_digits() {
             variance(&shifted(&x, by)),
             follows(&shifted(&near, by), &shifted(&x, by)).unwrap(),
             Test::from(Anova).run(&curves, 1).unwrap().statistic,
-            unruly_stars(&curves.choose(2, &[0, 1]))[0].1,
         ]
     };
     for (far, near) in measures(1e9).into_iter().zip(measures(1.0)) {
@@ -130,23 +129,4 @@ fn only_a_few_frames_far_out_carry_a_detection() {
     assert_eq!(carrying(30, &[60.0; 3], 2.0), Some(vec![1, 4, 7]));
     let four = [7.0, 90.0, 7.0, 7.0];
     assert_eq!([79, 80].map(|frames| carrying(frames, &four, 2.0)), [None, Some(vec![4])]);
-}
-
-#[test]
-fn an_unruly_star_is_measured_against_the_steadiest_pair() {
-    let unruly = |frames: usize, size: f64, errors: &[f64]| {
-        let cloudy = |level, size, run| {
-            let wave = square_wave(frames, level, size, run).into_iter().enumerate();
-            wave.map(|(frame, mag)| mag + 0.1 * frame as f64).collect::<Vec<_>>()
-        };
-        let mags = [cloudy(17.0, 0.01, 1), cloudy(15.0, 0.0, 1), cloudy(16.0, size, 2)];
-        unruly_stars(&night(&mags.each_ref().map(|mags| &mags[..]), errors).curves())
-    };
-    // Against s1, the target has 0.01 / 0.05 and s2 has size / 0.13; against the target, more.
-    let errors = [0.04, 0.03, (0.13_f64 * 0.13 - 0.03 * 0.03).sqrt()];
-    let (star, ratio) = unruly(12, 0.13, &errors)[0];
-    assert_eq!(star, 2);
-    assert_close(ratio, 5.0 * (170.0 / 176.0_f64).sqrt(), 1e-9, "with error bars");
-    assert_close(unruly(12, 0.11, &[])[0].1, 11.0, 1e-9, "without");
-    assert_eq!([unruly(12, 0.1, &errors), unruly(12, 0.09, &[]), unruly(8, 1.0, &[])], [[]; 3]);
 }

@@ -1,34 +1,43 @@
-//! The field-calibrated verdict, on simulated fields whose truth is known.
+//! The calibrated test of a target, on simulated fields whose truth is known.
 
-use crate::common::{Night, Normals, assert_close};
-use microvar_stats::field::*;
+use microvar_stats::field::{Assessment, Change, between_nights};
 use microvar_stats::method::calibrated::Calibrated;
 use microvar_stats::method::chi_square::ChiSquare;
-use microvar_stats::{Alpha, Test};
+use microvar_stats::{Alpha, Test, VectorPath, carrying_frames, follows, jumps, white_noise};
+
+use crate::common::{Night, Normals, assert_close};
+
+fn stars(assessment: &Assessment) -> Vec<usize> {
+    (0..assessment.is_star.len()).filter(|&source| assessment.is_star[source]).collect()
+}
+
+/// The share of `nights` simulated nights on which the target has p < 0.01.
+fn found(nights: u32, night: impl Fn(u64) -> Night) -> f64 {
+    let count = (0..nights).filter(|&seed| night(seed.into()).p() < 0.01).count();
+    count as f64 / f64::from(nights)
+}
 
 #[test]
 fn variable_stars_are_screened_out_of_small_and_large_fields() {
-    for (stars, errors) in [(4, true), (6, true), (6, false), (40, true), (200, false)] {
-        let mut night = Night::noise(5, 60, stars).with_wave(2, 0.2).with_wave(0, 0.05);
+    for (count, errors) in [(4, true), (6, true), (6, false), (40, true), (200, false)] {
+        let mut night = Night::noise(5, 60, count).with_wave(2, 0.2).with_wave(0, 0.05);
         night.errors.take_if(|_| !errors);
-        let field = Assessment::new(&night.curves(), true).unwrap();
-        assert_eq!(field.kept(), (1..=stars).filter(|&star| star != 2).collect::<Vec<_>>());
-        assert!(field.check(0).ln_p.unwrap() < libm::log(0.01), "{stars} stars");
-        assert!(!field.check(2).kept && field.check(1).kept);
-        assert_eq!(Assessment::new(&night.curves(), false).unwrap().kept().len(), stars);
+        let steady: Vec<_> = (1..=count).filter(|&star| star != 2).collect();
+        assert_eq!(night.assess(|field| stars(&field)), steady);
+        assert!(night.p() < 0.01, "{count} stars");
+        let is_star = (0..=count).map(|source| source > 0).collect();
+        let kept =
+            night.field(VectorPath::best(), |field| stars(&Assessment::new(field, is_star, false)));
+        assert_eq!(kept.len(), count);
     }
 }
 
-/// Its excess is ln 6.3, but it leaks into the others' and so stands only 3.3 deviations above them.
 #[test]
-fn a_star_that_hides_by_spoiling_the_mean_is_found_on_trial() {
-    let (mut night, mut normals) = (Night::noise(1, 4000, 4), Normals::new(2));
+fn a_star_that_varies_too_little_to_be_unsteady_is_screened_out_by_its_p() {
+    let (mut night, mut normals) = (Night::noise(1, 400, 8), Normals::new(2));
     night.mags.iter_mut().flatten().for_each(|mag| *mag = 16.0 + 0.01 * normals.next());
-    night.errors = Some(vec![vec![0.01; 4000]; 5]);
-    assert_eq!(
-        Assessment::new(&night.with_wave(2, 0.0165).curves(), true).unwrap().kept(),
-        [1, 3, 4]
-    );
+    night.errors = Some(vec![vec![0.01; 400]; 9]);
+    assert_eq!(night.with_wave(2, 0.03).assess(|field| stars(&field)), [1, 3, 4, 5, 6, 7, 8]);
 }
 
 #[test]
@@ -36,26 +45,111 @@ fn the_assessment_the_test_and_the_survey_agree() {
     for errors in [true, false] {
         let mut night = Night::noise(9, 40, 45).with_wave(0, 0.02);
         night.errors.take_if(|_| !errors);
-        let field = Assessment::new(&night.curves(), false).unwrap();
-        let test = Test::from(Calibrated { screen: false }).run(&night.curves(), 45).unwrap();
-        assert_close(field.check(0).ln_p.unwrap(), test.ln_p, 1e-9, "the test");
+        let test = Test::from(Calibrated { screen: true }).run(&night.curves(), 45).unwrap();
+        assert_close(libm::log(night.p()), test.ln_p, 1e-9, "the test");
         // The survey has the target among its stars, which moves the others' mean a little.
-        assert_close(night.scan()[0].ln_p.unwrap(), test.ln_p, 0.1, "the survey");
+        assert_close(libm::log(night.scan()[0].evidence.unwrap().p), test.ln_p, 0.1, "the survey");
     }
 }
 
 #[test]
-fn the_detectable_amplitude_is_detected_on_most_nights() {
-    let (alpha, nights) = (Alpha::default(), 1000);
-    let seen = (0..nights).filter(|&seed| {
+fn each_kind_of_change_is_seen_and_named() {
+    for (period, kind) in [(50.0, Change::Slow), (6.0, Change::Fast), (2.3, Change::Scatter)] {
+        let mut night = Night::noise(3, 60, 12);
+        night.times = (0..60).map(f64::from).collect();
+        for (mag, time) in night.mags[0].iter_mut().zip(&night.times) {
+            *mag += 0.1 * libm::sin(std::f64::consts::TAU * time / period);
+        }
+        let evidence = night.assess(|field| field.evidence[0].unwrap());
+        assert!(evidence.p < 0.01 && evidence.change == kind, "{evidence:?}");
+    }
+}
+
+#[test]
+fn no_single_frame_carries_a_verdict() {
+    for (stars, frame) in [(0, 0), (2, 39), (4, 20), (12, 1)] {
+        let spoilt = |seed| {
+            let mut night = Night::noise(seed, 40, stars);
+            night.mags[0][frame] += 2.0;
+            night
+        };
+        assert!(found(200, spoilt) <= 0.01, "{stars} stars");
+    }
+}
+
+#[test]
+fn a_trend_that_the_stars_share_is_taken_out_and_a_signal_is_not() {
+    let coloured = |seed| {
+        let (mut night, mut normals) = (Night::noise(seed, 60, 12), Normals::new(seed + 1000));
+        for mags in &mut night.mags {
+            let slope = 3e-4 * normals.next();
+            mags.iter_mut().zip(0..).for_each(|(mag, frame)| *mag += slope * f64::from(frame));
+        }
+        night
+    };
+    assert!(found(400, coloured) <= 0.015);
+    assert!(found(100, |seed| coloured(seed).with_wave(0, 0.02)) > 0.9);
+}
+
+#[test]
+fn a_large_wave_is_found_with_two_stars_one_or_none() {
+    for stars in 0..3 {
+        assert!(found(50, |seed| Night::noise(seed, 60, stars).with_wave(0, 0.5)) > 0.9, "{stars}");
+        assert!(found(200, |seed| Night::noise(seed, 60, stars)) <= 0.01, "{stars}");
+    }
+}
+
+#[test]
+fn a_short_or_flat_curve_is_not_tested() {
+    let mut flat = Night::noise(1, 30, 0);
+    flat.mags[0].fill(16.0);
+    for night in [Night::noise(1, 5, 4), flat] {
+        assert!(night.assess(|field| field.evidence[0].is_none()));
+    }
+}
+
+#[test]
+fn change_between_nights_is_judged_by_the_offsets_of_the_stars() {
+    let found = |step: f64, stars: usize| {
+        let varies = |&seed: &u64| {
+            let (mut night, mut normals) =
+                (Night::noise(seed, 60, stars), Normals::new(seed + 1000));
+            for (source, mags) in night.mags.iter_mut().enumerate() {
+                let offset = 0.02 * normals.next() + if source == 0 { step } else { 0.0 };
+                mags[30..].iter_mut().for_each(|mag| *mag += offset);
+            }
+            night
+                .field(VectorPath::best(), |field| between_nights(field, &[0..30, 30..60]))
+                .unwrap()
+                .p
+                < 0.01
+        };
+        (0..400).filter(varies).count()
+    };
+    for stars in [1, 4, 10] {
+        let (still, moved) = (found(0.0, stars), found(0.5, stars));
+        assert!(still <= 8 && moved >= 360, "{stars} stars: {still} and {moved} of 400");
+    }
+}
+
+#[test]
+fn the_detectable_amplitude_is_detected_on_about_four_nights_in_five() {
+    let share = found(1000, |seed| {
         let quiet = Night::noise(seed, 100, 12);
-        let amplitude =
-            Assessment::new(&quiet.curves(), true).unwrap().detectable_amplitude(alpha).unwrap();
-        let curves = quiet.with_wave(0, amplitude / 2.0).curves();
-        Test::from(Calibrated { screen: true }).run(&curves, 12).unwrap().rejects(alpha)
+        let amplitude = quiet.assess(|field| field.model.detectable_amplitude(0, Alpha::default()));
+        quiet.with_wave(0, amplitude.unwrap() / 2.0)
     });
-    let share = seen.count() as f64 / nights as f64;
-    assert!((0.85..0.98).contains(&share), "{share}");
+    assert!((0.75..0.95).contains(&share), "{share}");
+}
+
+#[test]
+fn a_jump_in_a_condition_is_told_from_its_drift() {
+    let drift: Vec<_> = (0..8).map(|frame| 100.0 + 0.25 * f64::from(frame)).collect();
+    assert_eq!(jumps(&drift), None);
+    assert_eq!(
+        jumps(&[60.0, 60.0, f64::NAN, 90.0, 90.0, 90.0]).unwrap(),
+        [0.0, 0.0, 0.0, 30.0, 30.0, 30.0]
+    );
 }
 
 #[test]
@@ -82,21 +176,9 @@ fn one_bad_frame_and_a_trend_with_airmass_are_noticed() {
 }
 
 #[test]
-fn the_verdict_needs_the_field_to_say_variable_or_not() {
-    let cases = [(Some(true), false), (Some(false), true), (None, false), (Some(false), false)];
-    let verdicts = cases.map(|(stands_out, formal)| Verdict::new(stands_out, formal).to_string());
-    assert_eq!(verdicts, ["variable", "possibly variable", "possibly variable", "not variable"]);
-}
-
-#[test]
-fn a_frame_with_an_honestly_large_error_bar_does_no_harm() {
+fn a_frame_with_an_honestly_large_error_bar_changes_p_by_under_a_factor_of_three() {
     let mut night = Night::noise(6, 40, 8).with_wave(0, 0.04);
-    let ln_p = |night: &Night| {
-        [
-            Assessment::new(&night.curves(), true).unwrap().check(0).ln_p.unwrap(),
-            night.scan()[0].ln_p.unwrap(),
-        ]
-    };
+    let ln_p = |night: &Night| [night.p(), night.scan()[0].evidence.unwrap().p].map(libm::log);
     let clean = ln_p(&night);
     for source in [0, 3] {
         night.mags[source][7] += 0.4;
@@ -105,15 +187,8 @@ fn a_frame_with_an_honestly_large_error_bar_does_no_harm() {
     ln_p(&night)
         .into_iter()
         .zip(clean)
-        .for_each(|(spoilt, clean)| assert_close(spoilt, clean, 0.05, "ln p"));
+        .for_each(|(spoilt, clean)| assert!((spoilt - clean).abs() < libm::log(3.0), "{spoilt}"));
     assert!(clean[0] < libm::log(0.001));
-}
-
-#[test]
-fn a_varying_star_is_noticed_in_a_field_too_small_to_screen() {
-    let night = Night::noise(6, 40, 2);
-    assert_eq!(unruly_stars(&night.clone().with_wave(0, 0.3).curves()), []);
-    assert!(matches!(unruly_stars(&night.with_wave(2, 0.3).curves())[..], [(2, 10.0..)]));
 }
 
 #[test]

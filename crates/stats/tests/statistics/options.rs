@@ -59,7 +59,7 @@ fn the_least_data_and_the_degrees_of_freedom_are_as_documented() {
         NestedAnova.into(),
     ];
     let needs = tests.map(|test| (test.needs().frames, test.needs().stars));
-    assert_eq!(needs, [(10, 0), (10, 0), (6, 3), (5, 0), (3, 1)]);
+    assert_eq!(needs, [(10, 0), (10, 0), (6, 0), (5, 0), (3, 1)]);
     let curves = Night::noise(1, 20, 8).curves();
     assert_eq!(run(ChiSquare, &curves).null.dof(), (Dof::new(19.0), None));
     let cautions = Test::from(EnhancedF::default()).cautions(&curves.choose(8, &[1, 2]), 2);
@@ -123,13 +123,6 @@ fn point_optimal_counts_the_scatter_of_two_stars() {
 }
 
 #[test]
-fn stars_that_were_chosen_are_not_screened() {
-    let curves = Night::noise(5, 40, 6).with_wave(2, 0.2).curves();
-    let [with, without] = [true, false].map(|screen| run(Calibrated { screen }, &curves).ln_p);
-    assert_eq!(with, without);
-}
-
-#[test]
 fn an_error_bar_of_zero_is_no_error_bar_and_a_faint_scatter_is_not_flat() {
     let mut night = Night::noise(1, 20, 2);
     let f = run(NestedAnova, &night.curves()).statistic;
@@ -143,7 +136,7 @@ fn an_error_bar_of_zero_is_no_error_bar_and_a_faint_scatter_is_not_flat() {
 fn a_flat_curve_is_no_peer_and_has_no_standing() {
     let mut night = Night::noise(1, 20, 5);
     night.mags[1][3..].fill(f64::NAN);
-    assert!(night.scan()[1].ln_p.is_none() && night.scan()[2].ln_p.is_some());
+    assert!(night.scan()[1].evidence.is_none() && night.scan()[2].evidence.is_some());
     // The first source is the exact mean of the others.
     let mut mirrored = Night::noise(1, 20, 6);
     mirrored.errors = Some(vec![vec![0.01; 20]; 7]);
@@ -151,9 +144,9 @@ fn a_flat_curve_is_no_peer_and_has_no_standing() {
     for star in 1..4 {
         mirrored.mags[star + 3] = mirrored.mags[star].iter().map(|mag| 32.0 - mag).collect();
     }
-    assert!(mirrored.scan()[0].ln_p.is_none() && mirrored.scan()[1].ln_p.unwrap() < 0.0);
-    let few = Night::noise(1, 20, 2);
-    assert_eq!(few.scan()[0].ln_p, None);
+    assert!(mirrored.scan()[0].evidence.is_none() && mirrored.scan()[1].evidence.is_some());
+    let few = Night::noise(1, 5, 6);
+    assert!(few.scan()[0].evidence.is_none());
 }
 
 #[test]

@@ -5,7 +5,6 @@ use microvar_stats::measure::*;
 use microvar_stats::method::anova::Anova;
 use microvar_stats::method::bartels::Bartels;
 use microvar_stats::method::c_test::CTest;
-use microvar_stats::method::calibrated::Calibrated;
 use microvar_stats::method::chi_square::ChiSquare;
 use microvar_stats::method::enhanced_f::EnhancedF;
 use microvar_stats::method::f_eta::FEta;
@@ -31,6 +30,7 @@ fn us3150(changing: Option<bool>, ramp: f64) -> Curves {
             .collect()
     };
     let night = Night {
+        times: Vec::new(),
         names: ["quasar", "s1", "s2", "s3", "s4", "s5"].map(Into::into).into(),
         mags: (0..6).map(column).collect(),
         errors: changing.map(|changing| (0..6).map(|source| bars(changing, source)).collect()),
@@ -78,14 +78,13 @@ fn the_later_tests_match_scipy() {
             "f_eta_measured" => FEta { eta: None }.into(),
             "f_eta" => FEta { eta: Some(1.54) }.into(),
             "chi_square" => ChiSquare.into(),
-            case if case.starts_with("calibrated") => Calibrated { screen: false }.into(),
             "point_optimal_steady" => optimal(Some(0.4), false),
             "point_optimal_in_time" => optimal(Some(0.4), true),
             _ => optimal(None, false),
         };
         let curves = match row[0].as_str() {
-            "point_optimal_steady" | "calibrated_steady" => us3150(Some(false), 0.0),
-            "point_optimal_no_errors" | "calibrated_no_errors" => us3150(None, 0.0),
+            "point_optimal_steady" => us3150(Some(false), 0.0),
+            "point_optimal_no_errors" => us3150(None, 0.0),
             "point_optimal_far_tail" => us3150(Some(true), 0.2),
             "point_optimal_near_one" => us3150(Some(true), -0.012),
             _ => us3150(Some(true), 0.0),

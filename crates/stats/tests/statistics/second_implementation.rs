@@ -1,94 +1,66 @@
-//! The calibration, the screening and the survey against `tests/reference/field_values.py`.
+//! The calibrated test, of a target and in a scan, against `trial/reference_values.py`.
 
-use microvar_stats::field::{Assessment, SourceTest};
-use microvar_stats::{Alpha, Curves, Groups};
+use microvar_stats::VectorPath;
+use microvar_stats::field::FieldModel;
 
 use crate::common::{Night, assert_close, reference};
 
-/// A field under clouds, with a slow wave of any size in each source.
+/// A field under clouds, with gaps, outliers, a shared trend and a wave of any size in each source.
 fn simulate(mut seed: u64, (stars, frames): (usize, usize), bars: &str, holes: f64) -> Night {
     let mut uniform = || {
         seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (seed >> 11) as f64 / (1_u64 << 53) as f64
     };
+    let mut time = 0.0;
+    let step = |_| {
+        time += 1.0 + 20.0 * libm::pow(uniform(), 30.0);
+        time
+    };
+    let times = (0..frames).map(step).collect();
     let clouds: Vec<_> = (0..frames).map(|_| 0.2 * uniform()).collect();
     let source = |source: usize| {
-        let (mut level, mut wave) = (15.0 + 3.0 * uniform(), libm::pow(uniform(), 12.0));
+        let (level, wave) = (15.0 + 3.0 * uniform(), libm::pow(uniform(), 12.0));
         let (phase, lacks) = (6.0 * uniform(), holes * uniform());
-        if bars == "clump" && source.is_multiple_of(3) {
-            (level, wave) = (16.5 + (level - 15.0) / 100.0, 50.0 + wave);
-        }
+        let (colour, rate) = (0.02 * uniform(), 2.0 * libm::pow(uniform(), 2.0));
         let point = |(frame, cloud): (usize, &f64)| {
             let mut error = 0.002 + 0.004 * libm::exp(level - 16.5);
             error *= if bars == "changing" { 1.0 + uniform() } else { 1.0 };
-            error *= if bars == "uneven" { 0.1 + 2.0 * uniform() } else { 1.0 };
-            error = if bars == "rounded" { (error * 250.0).ceil() / 250.0 } else { error };
             let mut mag = level + cloud + 2.0 * error * (uniform() + uniform() + uniform() - 1.5);
-            mag += (0.003 + 60.0 * wave * error) * libm::sin(0.3 * frame as f64 + phase);
-            (if uniform() < lacks { f64::NAN } else { mag }, error)
+            mag += colour * frame as f64 / frames as f64;
+            mag += 30.0 * wave * error * libm::sin(rate * frame as f64 + phase);
+            mag += if uniform() < 0.01 { 0.2 } else { 0.0 };
+            mag -= if bars == "levelled" { level } else { 0.0 };
+            let elsewhere =
+                bars == "pointings" && !source.is_multiple_of(4) && frame % 2 == source % 2;
+            (if uniform() < lacks || elsewhere { f64::NAN } else { mag }, error)
         };
         clouds.iter().enumerate().map(point).unzip()
     };
     let (mags, errors): (Vec<Vec<_>>, Vec<Vec<_>>) = (0..=stars).map(source).unzip();
     let names = (0..=stars).map(|star| star.to_string()).collect();
-    Night { names, mags, errors: (bars != "none").then_some(errors) }
-}
-
-/// The stars that are left out, and sums over all sources.
-fn assess(curves: &Curves) -> (String, Vec<f64>) {
-    let (field, sources) =
-        (Assessment::new(curves, true).unwrap(), 0..curves.design().sources.len());
-    let checks: Vec<_> = sources.clone().map(|source| field.check(source)).collect();
-    let left_out = sources.clone().skip(1).filter(|&star| !checks[star].kept);
-    let values = vec![
-        checks[0].ln_p.unwrap(),
-        checks.iter().filter_map(|check| check.ln_p).sum(),
-        checks.iter().filter_map(|check| check.scatter_ratio).sum(),
-        checks.iter().map(|check| check.anova.as_ref().unwrap().statistic).sum(),
-        sources.flat_map(|source| field.residuals(source)).map(f64::abs).sum(),
-        field.detectable_amplitude(Alpha::default()).unwrap(),
-    ];
-    (left_out.map(|star| star.to_string()).collect::<Vec<_>>().join(" "), values)
-}
-
-fn survey(night: &Night) -> [f64; 8] {
-    night.survey(microvar_stats::VectorPath::best(), |survey, tests| {
-        let sum = |of: fn(&SourceTest) -> Option<f64>| {
-            tests.iter().filter_map(of).filter(|value| !value.is_nan()).sum()
-        };
-        let points = (0..tests.len()).flat_map(|source| survey.curve(source));
-        [
-            sum(|test| Some(test.mag)),
-            sum(|test| Some(test.sd)),
-            points.map(|(frame, mag)| frame as f64 * mag.abs()).sum(),
-            sum(|test| test.ln_p),
-            sum(|test| test.scatter_ratio),
-            sum(|test| test.ln_p_trimmed),
-            sum(|test| Some(test.enhanced_f.as_ref()?.statistic)),
-            sum(|test| Some(test.enhanced_f.as_ref()?.ln_p)),
-        ]
-    })
+    Night { names, times, mags, errors: (bars != "none").then_some(errors) }
 }
 
 #[test]
 fn simulated_fields_give_what_numpy_does() {
     let rows = reference("field-values.csv");
-    assert!(rows.len() > 100);
+    assert!(rows.len() > 60);
     for row in rows {
-        let [seed, stars, frames, group] = [0, 1, 2, 5].map(|i| row[i].parse::<usize>().unwrap());
-        let holes = row[4].parse().unwrap();
-        let (night, mut values) =
-            (simulate(seed as u64, (stars, frames), &row[3], holes), Vec::new());
-        if holes == 0.0 {
-            let times = (0..frames).map(|frame| frame as f64).collect();
-            let (left_out, own) = assess(&night.curves_at(times, Groups::runs(frames, group)));
-            assert_eq!(left_out, row[6], "seed {seed}");
-            values = own;
-        }
-        values.extend(survey(&night));
-        assert_eq!(values.len(), row[7].split(' ').count());
-        for (place, (got, expected)) in values.into_iter().zip(row[7].split(' ')).enumerate() {
-            assert_close(got, expected.parse().unwrap(), 1e-7, ("seed", seed, "value", place));
-        }
+        let [seed, stars, frames] = [0, 1, 2].map(|i| row[i].parse::<usize>().unwrap());
+        let [holes, target, scan] = [4, 5, 6].map(|i| row[i].parse::<f64>().unwrap());
+        let night = simulate(seed as u64, (stars, frames), &row[3], holes);
+        let ln_p = |is_star: Vec<bool>| -> Vec<f64> {
+            let tested = night.field(VectorPath::best(), |field| {
+                FieldModel::new(field, &is_star, true).test(|_| 1.0)
+            });
+            tested
+                .into_iter()
+                .map(|evidence| evidence.map_or(f64::NAN, |evidence| libm::log(evidence.p)))
+                .collect()
+        };
+        let own = ln_p((0..=stars).map(|source| source > 0).collect())[0];
+        assert_close(libm::exp(own), libm::exp(target), 1e-6, ("target", &row));
+        let all: f64 = ln_p(vec![stars > 0; stars + 1]).iter().sum();
+        assert_close(libm::exp(all - scan), 1.0, 1e-5, ("scan", &row));
     }
 }

@@ -1,7 +1,6 @@
 //! The survey, on simulated fields whose truth is known.
 
-use microvar_stats::field::{Assessment, SourceTest};
-use microvar_stats::{VectorPath, measure};
+use microvar_stats::{SourceTest, Survey, VectorPath, measure};
 use rand::RngExt;
 
 use crate::common::{Night, Normals};
@@ -12,8 +11,7 @@ fn a_survey_has_the_same_bits_on_every_vector_path() {
         let mut night = Night::noise(3, 37, 250).with_wave(0, 0.03).with_wave(8, 0.1);
         night.errors.take_if(|_| !errors);
         (0..250).step_by(3).for_each(|source| night.mags[source][source % 37] = f64::NAN);
-        let on =
-            |path| night.survey(path, |survey, tests| format!("{tests:?} {:?}", survey.curve(3)));
+        let on = |path| night.field(path, |field| format!("{:?}", Survey::new(field).tests()));
         let portable = on(VectorPath::portable());
         VectorPath::all()
             .into_iter()
@@ -42,15 +40,16 @@ fn cloudy_field(bar: fn(&[f64], usize) -> f64, holes: f64) -> Night {
 }
 
 #[track_caller]
-fn assert_few_false_discoveries(tests: &[SourceTest]) {
+fn assert_few_false_discoveries(tests: &[SourceTest], varies: fn(usize) -> bool) {
     let mut ranked: Vec<_> =
-        tests.iter().map(|test| (libm::exp(test.ln_p.unwrap()), test.source)).collect();
+        tests.iter().map(|test| (test.evidence.unwrap().p, test.source)).collect();
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
     let q = measure::q_values(&ranked.iter().map(|pair| pair.0).collect::<Vec<_>>());
     let found = &ranked[..q.partition_point(|&q| q < 0.05)];
-    let false_ones = found.iter().filter(|pair| pair.1 % 20 != 0).count();
+    let false_ones = found.iter().filter(|pair| !varies(pair.1)).count();
     assert!(
-        found.len() >= 190 && false_ones * 20 <= found.len(),
+        20 * found.len() >= 19 * (0..tests.len()).filter(|&source| varies(source)).count()
+            && false_ones * 20 <= found.len(),
         "{false_ones} of {}",
         found.len()
     );
@@ -60,7 +59,7 @@ fn assert_few_false_discoveries(tests: &[SourceTest]) {
 fn the_false_discovery_rate_holds_where_many_sources_have_one_error_bar() {
     let rounded: fn(&[f64], usize) -> f64 = |errors, _| (errors[1] * 1e3).round() / 1e3;
     for (bar, holes) in [(rounded, 0.0), (rounded, 0.15), (|_, _| 0.01, 0.0), (|_, _| 0.01, 0.15)] {
-        assert_few_false_discoveries(&cloudy_field(bar, holes).scan());
+        assert_few_false_discoveries(&cloudy_field(bar, holes).scan(), |source| source % 20 == 0);
     }
 }
 
@@ -68,13 +67,13 @@ fn the_false_discovery_rate_holds_where_many_sources_have_one_error_bar() {
 fn the_false_discovery_rate_holds_with_clouds_and_missing_epochs() {
     let night = cloudy_field(|errors, frame| errors[frame], 0.15);
     let tests = night.scan();
-    assert_few_false_discoveries(&tests);
+    assert_few_false_discoveries(&tests, |source| source % 20 == 0);
 
     // The formal test holds its level too, to within the error of its fit.
     let constant = tests.iter().enumerate().filter(|(source, _)| source % 20 != 0);
     let alarms = constant.filter(|(_, test)| test.enhanced_f.as_ref().unwrap().p() < 0.05).count();
     assert!((100..300).contains(&alarms), "{alarms} of 3800");
-    assert_eq!(tests[1].frames, night.mags[1].iter().filter(|mag| mag.is_finite()).count());
+    assert_eq!(tests[1].frames.0, night.mags[1].iter().filter(|mag| mag.is_finite()).count());
 }
 
 #[test]
@@ -82,15 +81,26 @@ fn a_survey_tells_one_bad_epoch_from_a_variable() {
     let mut night = Night::noise(6, 40, 30).with_wave(0, 0.06);
     night.mags[1][9] += 1.0;
     let tests = night.scan();
-    let rejects = |ln_p: Option<f64>| ln_p.unwrap() < libm::log(0.01);
-    assert_eq!(
-        [0, 1].map(|source| [tests[source].ln_p, tests[source].ln_p_trimmed].map(rejects)),
-        [[true, true], [true, false]]
-    );
+    assert_eq!([0, 1].map(|source| tests[source].evidence.unwrap().p < 0.01), [true, false]);
+}
+
+#[test]
+fn the_enhanced_f_holds_its_level_in_small_fields() {
+    for stars in [5, 6, 8, 15] {
+        let tests = (0..1000).flat_map(|seed| Night::noise(seed, 40, stars - 1).scan());
+        let alarms = tests.filter(|test| test.enhanced_f.as_ref().unwrap().p() < 0.01).count();
+        assert!(alarms <= 15 * stars, "{alarms} of {stars},000");
+    }
+    let varying = Night::noise(1, 40, 7).with_wave(0, 0.05).scan();
+    assert!(varying[0].enhanced_f.as_ref().unwrap().p() < 0.01);
 }
 
 fn stands_out(test: &SourceTest) -> bool {
-    test.ln_p.unwrap() < libm::log(1e-4)
+    test.evidence.unwrap().p < 1e-4
+}
+
+fn is_levelled(night: &Night) -> bool {
+    night.field(VectorPath::best(), |field| Survey::new(field).model.is_levelled())
 }
 
 #[test]
@@ -104,16 +114,6 @@ fn variables_are_found_where_they_outnumber_the_stars_of_their_brightness() {
         night.errors.as_mut().unwrap()[source] = own.errors.unwrap().remove(0);
     }
     assert!(night.scan().iter().all(|test| stands_out(test) == branch(&test.source)));
-    assert_eq!(night.survey(VectorPath::best(), |survey, _| survey.restless()), []);
-}
-
-#[test]
-fn a_restless_bright_end_is_pointed_out() {
-    let (mut night, mut normals) = (Night::noise(7, 60, 999), Normals::new(1));
-    let bright = night.mags.iter_mut().filter(|mags| mags[0] < 15.2);
-    bright.flatten().for_each(|mag| *mag += 0.1 * normals.next());
-    let mags = night.survey(VectorPath::best(), |survey, _| survey.restless());
-    assert!(mags.len() > 50 && mags.iter().all(|&mag| mag < 15.3), "{mags:?}");
 }
 
 #[test]
@@ -129,12 +129,11 @@ fn variables_are_found_among_curves_whose_medians_are_taken_off() {
             mags.iter_mut().for_each(|mag| *mag -= level);
         }
         night.errors = errors.then(|| vec![vec![0.01; 40]; 1500]);
-        assert!(night.survey(VectorPath::best(), |survey, _| survey.is_levelled()));
-        assert!(night.scan().iter().all(|test| stands_out(test) == (test.source < 70)));
-        let alone = Assessment::new(&night.curves(), true).unwrap().check(0);
-        assert!(alone.ln_p.unwrap() < libm::log(1e-4));
+        assert!(is_levelled(&night));
+        assert_few_false_discoveries(&night.scan(), |source| source < 70);
+        assert!(night.p() < 1e-4);
     }
-    assert!(!Night::noise(7, 40, 99).survey(VectorPath::best(), |survey, _| survey.is_levelled()));
+    assert!(!is_levelled(&Night::noise(7, 40, 99)));
 }
 
 #[test]
@@ -153,7 +152,9 @@ fn the_few_stars_that_two_pointings_share_do_not_seem_to_vary() {
     let tests = night.scan();
     assert!(tests.iter().all(|test| stands_out(test) == (test.source == 2)));
     // Stars of the two pointings, which are never in one frame, are on one scale.
-    let offset = |source: usize| tests[source].mag - truth[source];
+    let levels =
+        night.field(VectorPath::best(), |field| Survey::new(field).model.levels().to_vec());
+    let offset = |source: usize| levels[source] - truth[source];
     assert!((offset(SHARED) - offset(SHARED + 1)).abs() < 0.01);
 }
 
@@ -165,12 +166,12 @@ fn an_outburst_is_found_in_frames_that_hold_few_stars() {
         night.mags[1][65..75].iter_mut().for_each(|mag| *mag -= 3.0);
         let tests = night.scan();
         assert!(tests.iter().all(|test| stands_out(test) == (test.source == 1)), "{followed}");
-        assert!(tests[1].sd > 0.9, "{:?}", tests[1]);
-        assert_eq!(night.survey(VectorPath::best(), |survey, _| survey.partly_used()), []);
+        assert!(tests[1].indices.sd > 0.9, "{:?}", tests[1]);
+        assert!(tests.iter().all(|test| test.frames.0 == test.frames.1));
     }
     let mut night = Night::noise(1, 30, 9);
     night.mags[1..].iter_mut().for_each(|mags| mags[25..].fill(f64::NAN));
-    assert_eq!(night.survey(VectorPath::best(), |survey, _| survey.partly_used()), [0]);
+    assert_eq!(night.scan()[0].frames, (30, 25));
 }
 
 #[test]

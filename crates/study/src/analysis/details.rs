@@ -122,7 +122,7 @@ fn source_curve(field: &ScreenedField, source: usize) -> SourceCurve {
             error,
         });
     }
-    let (mean, residuals) = (measure::mean(&mags), field.residuals(source));
+    let (mean, residuals) = (measure::mean(&mags), field.residuals[source].clone());
     SourceCurve { source, role, mean, frames, groups, residuals }
 }
 

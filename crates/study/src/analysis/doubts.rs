@@ -1,70 +1,71 @@
 //! Reasons to doubt what the tests of a night say.
 
-use std::collections::BTreeMap;
+use microvar_stats::{Alpha, carrying_frames, follows, jumps};
 
-use microvar_stats::Alpha;
-use microvar_stats::field::{carrying_frames, follows, unruly_stars};
-
-use super::field::ScreenedField;
-use crate::number::significant;
+use super::field::{ScreenedField, StarResult};
 use crate::words::listed;
-use crate::{NamedTest, stuck};
+use crate::{NamedTest, field_warnings};
 
-/// Signs that a detection is not the target's own doing. `detecting` are the tests that made it.
-pub(super) fn of_detection(
+/// The tests that reject only because of a few outlying frames.
+pub(super) fn of_outliers(
     field: &ScreenedField,
-    detecting: &[&NamedTest],
+    rejecting: &[&NamedTest],
     alpha: Alpha,
 ) -> Vec<String> {
-    let (target, session, curve) = (field.night.name(0), &field.night.session, field.residuals(0));
+    let carried = |NamedTest { name, test, .. }: &&NamedTest| {
+        let frames = carrying_frames(&field.curves, &field.residuals[0], test, alpha)?;
+        let (subject, noun) = match frames.len() {
+            1 => ("one outlying frame carries", "frame"),
+            _ => ("outlying frames carry", "frames"),
+        };
+        let frames = listed(frames.iter().map(|&frame| field.night.session.frame_numbers[frame]));
+        Some(format!("{subject} the detection: without {noun} {frames}, {name} does not reject"))
+    };
+    rejecting.iter().filter_map(carried).collect()
+}
+
+/// Signs that the target's change is the telescope's or the sky's doing.
+pub(super) fn of_conditions(field: &ScreenedField) -> Vec<String> {
+    let (target, session, curve) = (field.night.name(0), &field.night.session, &field.residuals[0]);
     let mut warnings = Vec::new();
-    for NamedTest { name, test, .. } in detecting {
-        if let Some(frames) = carrying_frames(&field.curves, &curve, test, alpha) {
-            let (subject, noun) = match frames.len() {
-                1 => ("one outlying frame carries", "frame"),
-                _ => ("outlying frames carry", "frames"),
-            };
-            let frames = listed(frames.iter().map(|&frame| session.frame_numbers[frame]));
-            warnings.push(format!(
-                "{subject} the detection: without {noun} {frames}, {name} does not reject"
-            ));
-        }
-    }
     for (name, condition) in [("airmass", &session.airmass), ("seeing", &session.seeing)] {
-        let values = condition.as_ref().filter(|_| !detecting.is_empty());
-        warnings.extend(values.and_then(|values| follows(&curve, values)).map(|r| {
+        warnings.extend(condition.as_ref().and_then(|values| follows(curve, values)).map(|r| {
             format!("{target} follows the {name} (r = {r:.2}), so the change may not be its own")
         }));
     }
+    let stepping = session.conditions.iter().filter_map(|(name, values)| {
+        let jumps = jumps(values).filter(|jumps| follows(curve, jumps).is_some())?;
+        Some((name, jumps.iter().position(|&sum| sum != 0.0)?))
+    });
+    let (names, frames): (Vec<_>, Vec<_>) = stepping.unzip();
+    warnings.extend(frames.iter().min().map(|&frame| {
+        let (names, frame) = (listed(names), session.frame_numbers[frame]);
+        format!("{target} has a step that comes with a change of {names} at frame {frame}, so the change may not be its own; test the frames on each side apart")
+    }));
     warnings
 }
 
-/// What is wrong with the stars in use. Unless they were `screened`, those that would have been
-/// left out are pointed out.
-pub(super) fn of_stars(field: &ScreenedField, screened: bool) -> Vec<String> {
+/// What is wrong with the stars.
+pub(super) fn of_stars(field: &ScreenedField) -> Vec<String> {
     let (curves, design) = (&field.curves, field.curves.design());
-    let name = |source: usize| field.night.name(source);
-    let standing_out = design.stars.iter().filter(|_| !screened).filter_map(|&star| {
-        let check = field.assessment.as_ref().ok()?.check(star);
-        let chance_of_any = libm::exp(check.ln_p?) * design.stars.len() as f64;
-        (chance_of_any < Alpha::default().get()).then_some((star, check.scatter_ratio?))
-    });
-    let mut warnings = Vec::new();
-    for (star, ratio) in standing_out.chain(unruly_stars(curves)).collect::<BTreeMap<_, _>>() {
-        let (name, ratio) = (name(star), significant(ratio, 2));
-        warnings.push(format!("the star {name} scatters {ratio} times as much as the others but is in use, which may hide or fake a change"));
-    }
-    let lacks_errors = |source: &usize| design.sources[*source].errors.is_none();
-    let lacking = listed(design.stars.iter().copied().filter(lacks_errors).map(name));
-    if field.assessment.is_ok() && !lacks_errors(&0) && !lacking.is_empty() {
-        warnings.push(format!(
-            "the verdict uses no error bars at all, since there are none for {lacking}"
-        ));
-    }
-    let is_stuck =
-        |&source: &usize| !design.sources[source].pivot && stuck::is_stuck(curves.mags(source));
-    warnings.extend(stuck::warning(
-        [&0].into_iter().chain(&design.stars).copied().filter(is_stuck).map(name),
-    ));
-    warnings
+    let names = |chosen: &dyn Fn(&StarResult) -> bool| {
+        let stars = field.stars.iter().filter(|star| chosen(star));
+        Some(listed(stars.map(|star| field.night.name(star.source))))
+            .filter(|names| !names.is_empty())
+    };
+    let steady = field.stars.iter().filter(|star| star.is_steady);
+    let level = Alpha::default().get() / steady.clone().count() as f64;
+    let is_odd = |star: &StarResult| star.evidence.is_some_and(|evidence| evidence.p < level);
+    let is_stuck = |&source: &usize| {
+        !design.sources[source].pivot && field_warnings::is_stuck(curves.mags(source))
+    };
+    let stuck = [&0].into_iter().chain(&design.stars).copied().filter(is_stuck);
+    let warnings = [
+        names(&|star| star.used && !star.is_steady).map(|names| format!("the verdict leaves out {names}, for varying or misbehaving, but the other tests use every star that was named, which may hide or fake a change")),
+        names(&|star| star.is_steady && is_odd(star)).map(|names| format!("some comparison stars may vary, but not plainly enough to be left out, and may mislead the formal tests: {names}")),
+        field_warnings::of_scatter(steady.map(|star| star.indices.reduced_chi_square)),
+        field_warnings::of_stuck(stuck.map(|source| field.night.name(source))),
+        names(&|star| !star.used).map(|names| format!("left out as comparison stars, since they vary or misbehave: {names}")),
+    ];
+    warnings.into_iter().flatten().collect()
 }

@@ -1,9 +1,10 @@
 //! One night's field, once its stars are settled.
 
-use microvar_stats::field::Assessment;
-use microvar_stats::{Curves, Reason, measure};
+use microvar_stats::field::{Curve, Evidence, LEAST_STARS};
+use microvar_stats::{Alpha, Curves, Indices};
 
 use crate::ObservedNight;
+use crate::stars::{anova_of_stars, assess, steady_stars};
 
 /// One field star against the others.
 #[derive(Debug)]
@@ -12,55 +13,74 @@ pub struct StarResult {
     pub source: usize,
     /// Whether it serves as a comparison star.
     pub used: bool,
+    /// Whether it neither varies nor misbehaves. The verdict uses no other.
+    pub is_steady: bool,
     /// Its mean magnitude.
     pub mag: f64,
-    /// The standard deviation of its curve against the others, unless that is zero.
-    pub sd: Option<f64>,
-    /// Its scatter over that of a typical star of its brightness.
-    pub scatter_ratio: Option<f64>,
-    /// The p of the calibrated test.
-    pub p: Option<f64>,
-    /// The p of nested ANOVA.
+    /// The indices of its curve against the others.
+    pub indices: Indices,
+    /// The calibrated test.
+    pub evidence: Option<Evidence>,
+    /// The p of nested ANOVA, if the field is large enough for it to mean anything.
     pub nested_anova_p: Option<f64>,
 }
 
 pub(super) struct ScreenedField<'a> {
     pub(super) night: &'a ObservedNight,
-    pub(super) assessment: Result<Assessment, Reason>,
-    /// The target against the stars that are kept.
+    /// The target against the stars that the tests use.
     pub(super) curves: Curves,
+    /// The calibrated test of the target.
+    pub(super) evidence: Option<Evidence>,
+    pub(super) detectable: Option<f64>,
+    /// Each source against the mean of the steady stars.
+    pub(super) residuals: Vec<Vec<f64>>,
+    pub(super) stars: Vec<StarResult>,
 }
 
 impl<'a> ScreenedField<'a> {
-    pub(super) fn new(night: &'a ObservedNight, screen: bool) -> Self {
-        let assessment = Assessment::new(&night.curves, screen);
-        let stars = assessment.as_ref().map_or(&night.curves.design().stars[..], Assessment::kept);
-        Self { curves: night.curves.choose(0, stars), night, assessment }
+    /// With `screen`, the tests use only the steady stars. The verdict always does.
+    pub(super) fn new(night: &'a ObservedNight, screen: bool, alpha: Alpha) -> Self {
+        let (design, steady) = (night.curves.design(), steady_stars(&night.curves));
+        let curves = night.curves.choose(0, if screen { &steady } else { &design.stars });
+        let (used, anova) = (&curves.design().stars, anova_of_stars(&curves));
+        let (evidence, detectable, residuals, stars) = assess(&night.curves, &steady, |found| {
+            let (model, evidence) = (&found.model, found.model.test(|_| 1.0));
+            let curve = |source| {
+                let mut curve = Curve::default();
+                model.residuals(source, &mut curve);
+                curve
+            };
+            let mut residuals: Vec<_> = (0..design.sources.len()).map(curve).collect();
+            let star = |&source: &usize| StarResult {
+                source,
+                used: used.contains(&source),
+                is_steady: steady.contains(&source),
+                mag: design.sources[source].mag,
+                indices: Indices::of(&mut residuals[source], design.errors(source)),
+                evidence: evidence[source],
+                nested_anova_p: (used.len() >= LEAST_STARS)
+                    .then(|| Some(anova(source)?.p()))
+                    .flatten(),
+            };
+            let stars = design.stars.iter().map(star).collect();
+            // A lone star has no others to be measured against.
+            let whole = |curve: Curve| {
+                if curve.values.is_empty() { vec![0.0; design.frames()] } else { curve.values }
+            };
+            (
+                evidence[0],
+                model.detectable_amplitude(0, alpha),
+                residuals.into_iter().map(whole).collect(),
+                stars,
+            )
+        });
+        drop(anova);
+        Self { night, curves, evidence, detectable, residuals, stars }
     }
 
-    /// The target against the kept stars, and then the control against them.
+    /// The target against the stars in use, and then the control against them.
     pub(super) fn targets(&self) -> impl Iterator<Item = Curves> {
         let targets = [0].into_iter().chain(self.night.control);
         targets.map(|target| self.curves.choose(target, &self.curves.design().stars))
-    }
-
-    /// A source against the mean of the kept stars, or against the reference star if they are few.
-    pub(super) fn residuals(&self, source: usize) -> Vec<f64> {
-        let assessment = self.assessment.as_ref();
-        assessment.map_or_else(|_| self.curves.differential(source), |all| all.residuals(source))
-    }
-
-    pub(super) fn star_result(&self, source: usize) -> StarResult {
-        let check = self.assessment.as_ref().ok().map(|field| field.check(source));
-        let (check, sd) = (check.as_ref(), measure::variance(&self.residuals(source)).sqrt());
-        StarResult {
-            source,
-            used: check.is_none_or(|check| check.kept),
-            mag: self.curves.design().sources[source].mag,
-            sd: (sd > 0.0).then_some(sd),
-            scatter_ratio: check.and_then(|check| check.scatter_ratio),
-            p: check.and_then(|check| check.ln_p).map(libm::exp),
-            nested_anova_p: check.and_then(|check| Some(check.anova.as_ref()?.p())),
-        }
     }
 }

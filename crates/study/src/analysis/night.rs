@@ -2,17 +2,15 @@
 
 use std::sync::Arc;
 
-use microvar_stats::method::calibrated::Calibrated;
-use microvar_stats::{Curves, Reason, measure};
+use microvar_stats::field::Evidence;
+use microvar_stats::{Curves, measure};
 
 use super::details::Details;
 use super::field::{ScreenedField, StarResult};
 use super::request::Request;
 use super::tests::TestResult;
-use super::{doubts, tests};
-use crate::number::{probability, significant};
-use crate::words::listed;
-use crate::{NamedTest, ObservedNight, Verdict};
+use super::{doubts, reason, tests};
+use crate::{ObservedNight, Verdict, verdict};
 
 /// What was found on one night, in one band.
 #[derive(Debug)]
@@ -27,10 +25,8 @@ pub struct NightResult {
     pub verdict: Verdict,
     /// The reason for it, as a sentence.
     pub reason: String,
-    /// The p of the calibrated test.
-    pub p: Option<f64>,
-    /// The target's scatter over that of a typical star of its brightness.
-    pub scatter_ratio: Option<f64>,
+    /// The calibrated test, on which the verdict rests.
+    pub evidence: Option<Evidence>,
     /// The size of a slow change, from peak to peak, that would most likely have been seen.
     pub detectable: Option<f64>,
     /// How much the target changed.
@@ -73,83 +69,46 @@ impl Amplitudes {
 
 impl NightResult {
     pub(super) fn new(request: &Request, observed: &Arc<ObservedNight>, number: usize) -> Self {
-        let (field, alpha) = (ScreenedField::new(observed, request.screen), request.alpha);
+        let (field, alpha) =
+            (ScreenedField::new(observed, request.screen, request.alpha), request.alpha);
         let mut warnings = observed.session.notes.clone();
         let tests = field.targets().flat_map(|curves| tests::run(request, &curves, &mut warnings));
-        let tests = tests.collect();
+        let tests: Vec<_> = tests.collect();
 
-        let (assessment, stars) =
-            (field.assessment.as_ref().ok(), field.curves.design().stars.len());
-        let check = assessment.map(|field| field.check(0));
-        let (ln_p, scatter_ratio) =
-            check.map_or((None, None), |check| (check.ln_p, check.scatter_ratio));
-        let detectable = assessment.and_then(|field| field.detectable_amplitude(alpha));
-        let most = request.counts.iter().flatten().last().map_or(stars, |&most| most.min(stars));
-        let outcomes = request
-            .tests
-            .iter()
-            .filter_map(|named| Some((named, named.test.run(&field.curves, most).ok()?)));
-        let (rejecting, accepting): (Vec<_>, Vec<_>) =
-            outcomes.partition(|(_, outcome)| outcome.rejects(alpha));
-        let rejecting: Vec<_> = rejecting.into_iter().map(|(named, _)| named).collect();
-        let verdict =
-            Verdict::new(ln_p.map(|ln_p| libm::exp(ln_p) < alpha.get()), !rejecting.is_empty());
-
-        let (target, names) = (observed.name(0), listed(rejecting.iter().map(|test| &test.name)));
-        let formal = match rejecting.len() {
-            0 if accepting.is_empty() => format!("No test of {target} could be computed"),
-            0 => format!("None of the tests rejects a constant {target}"),
-            1 => format!("A constant {target} is rejected by the test {names}"),
-            _ => format!("A constant {target} is rejected by the tests {names}"),
+        // Each test of the target, with the most stars that it was given.
+        let last = tests
+            .chunk_by(|a, b| (a.target, &a.test.name) == (b.target, &b.test.name))
+            .filter_map(<[_]>::last);
+        let rejects = |result: &&TestResult| {
+            result.target == 0
+                && result.outcome.as_ref().is_ok_and(|outcome| outcome.rejects(alpha))
         };
-        let p = ln_p.map_or_else(String::new, |ln_p| probability(ln_p * std::f64::consts::LOG10_E));
-        let limit = detectable.map_or_else(String::new, |amplitude| significant(amplitude, 2));
-        let reason = match (verdict, scatter_ratio.map(|ratio| significant(ratio, 2))) {
-            (Verdict::Variable, Some(ratio)) => format!(
-                "{target} changes {ratio} times as much as stars of its brightness do in this field of {stars} (calibrated p = {p})."
-            ),
-            (Verdict::NotVariable, _) => format!(
-                "{formal}, and it behaves like the {stars} field stars (calibrated p = {p}); a slow change of {limit} mag from peak to peak would most likely have been seen."
-            ),
-            (_, Some(_)) => format!(
-                "{formal}, but it does not stand out from what the {stars} field stars do (calibrated p = {p})."
-            ),
-            (_, None) => format!(
-                "{formal}, and the field cannot tell whether that holds ({}).",
-                field.assessment.as_ref().err().unwrap_or(&Reason::FlatCurve)
-            ),
-        };
-
-        let calibrated = NamedTest::new(Calibrated { screen: false });
-        let detecting = if verdict == Verdict::Variable { vec![&calibrated] } else { rejecting };
-        warnings.extend(doubts::of_detection(&field, &detecting, alpha));
-        warnings.extend(doubts::of_stars(&field, request.screen));
-        let mut result = Self {
+        let rejecting: Vec<_> = last.filter(rejects).map(|result| &result.test).collect();
+        let verdict = verdict::of(field.evidence.map(|evidence| evidence.p), alpha);
+        warnings.extend(doubts::of_outliers(&field, &rejecting, alpha));
+        if verdict > Verdict::NotVariable || !rejecting.is_empty() {
+            warnings.extend(doubts::of_conditions(&field));
+        }
+        warnings.extend(doubts::of_stars(&field));
+        Self {
             number,
             observed: observed.clone(),
             reference: field.curves.reference(),
             verdict,
-            reason,
-            p: ln_p.map(libm::exp),
-            scatter_ratio,
-            detectable,
+            reason: reason::of(&field, verdict, &rejecting),
+            evidence: field.evidence,
+            detectable: field.detectable,
             amplitudes: Amplitudes::of(&field.curves).unwrap_or_default(),
             tests,
-            stars: observed
-                .curves
-                .design()
-                .stars
-                .iter()
-                .map(|&star| field.star_result(star))
-                .collect(),
             details: request.details.then(|| Details::new(&field)),
+            stars: field.stars,
             warnings,
-        };
-        let screened = Some(listed(result.star_names(false))).filter(|names| !names.is_empty());
-        result.warnings.extend(screened.map(|names| {
-            format!("left out as comparison stars, since they vary or misbehave: {names}")
-        }));
-        result
+        }
+    }
+
+    /// The p of the calibrated test.
+    pub fn p(&self) -> Option<f64> {
+        self.evidence.map(|evidence| evidence.p)
     }
 
     /// The name of a source. The target is source 0.

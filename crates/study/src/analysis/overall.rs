@@ -1,37 +1,57 @@
-//! What all the nights say together.
+//! What all the nights say together, object by object.
 
 use microvar_stats::{Alpha, measure};
 
+use super::long_term::LongTerm;
 use super::night::NightResult;
+use super::reason::caveat;
 use super::request::Request;
-use crate::Verdict;
-use crate::words::distinct;
+use crate::number::{shown_probability, significant};
+use crate::words::{distinct, listed};
+use crate::{Verdict, verdict};
 
 /// The results of an analysis.
 #[derive(Debug)]
 pub struct Analysis {
     /// The significance level.
     pub alpha: Alpha,
-    /// The verdict on all nights together.
+    /// The verdict on all nights together. With several objects, it is the strongest of theirs.
     pub verdict: Verdict,
     /// The reason for it.
     pub reason: String,
+    /// Each object's results.
+    pub objects: Vec<ObjectResult>,
     /// Each night's results.
     pub nights: Vec<NightResult>,
-    /// For each target and band, if there are several nights.
-    pub duty_cycles: Vec<DutyCycle>,
     /// The warnings of all nights.
     pub warnings: Vec<String>,
 }
 
-/// How much of the time one target was seen to vary in one band.
+/// What all the nights and bands of one object say.
+#[derive(Debug)]
+pub struct ObjectResult {
+    /// The target's name.
+    pub target: String,
+    /// Its field, if the file names one.
+    pub field: Option<String>,
+    /// Its name in sentences, which has the field where that is needed to tell objects apart.
+    pub title: String,
+    /// The verdict.
+    pub verdict: Verdict,
+    /// The reason for it.
+    pub reason: String,
+    /// For each band.
+    pub duty_cycles: Vec<DutyCycle>,
+    /// For each band that has several nights.
+    pub long_term: Vec<LongTerm>,
+}
+
+/// How much of the time one object was seen to vary in one band.
 #[derive(Debug)]
 pub struct DutyCycle {
-    /// The target.
-    pub target: String,
     /// The band.
     pub band: Option<String>,
-    /// Each night's verdict, and its length in hours if that is known.
+    /// The verdict of each night that could be tested, and its length in hours if that is known.
     pub nights: Vec<(Verdict, Option<f64>)>,
 }
 
@@ -49,9 +69,9 @@ impl DutyCycle {
 }
 
 impl Analysis {
-    /// Analyses each night.
+    /// Analyses each night, and then each object.
     pub fn new(request: &Request) -> Self {
-        let numbered = request.nights.iter().zip(1..);
+        let (numbered, alpha) = (request.nights.iter().zip(1..), request.alpha);
         let nights: Vec<_> =
             numbered.map(|(night, number)| NightResult::new(request, night, number)).collect();
         let (mut warnings, several) = (request.notes.clone(), nights.len() > 1);
@@ -60,43 +80,100 @@ impl Analysis {
                 if several { night.observed.label(night.number) + ": " } else { String::new() };
             warnings.extend(night.warnings.iter().map(|warning| format!("{place}{warning}")));
         }
-        let (verdict, reason) = overall(&nights, request.alpha);
-        let duty_cycles = if several { duty_cycles(&nights) } else { Vec::new() };
+        let names = distinct(nights.iter().map(|night| night.observed.object()));
+        let object = |&(target, field): &(&str, Option<&str>)| {
+            let own = nights.iter().filter(|night| night.observed.object() == (target, field));
+            let needs_field = names.iter().filter(|other| other.0 == target).count() > 1;
+            let title = field
+                .filter(|_| needs_field)
+                .map_or(target.into(), |field| format!("{target} in {field}"));
+            ObjectResult::new(&own.collect::<Vec<_>>(), title, alpha)
+        };
+        let objects: Vec<_> = names.iter().map(object).collect();
+        let verdict =
+            objects.iter().map(|object| object.verdict).max().unwrap_or(Verdict::NotTested);
+        let reason = match &objects[..] {
+            [only] => only.reason.clone(),
+            _ => {
+                let each =
+                    objects.iter().map(|object| format!("{} is {}", object.title, object.verdict));
+                format!("Of these {} objects, {}.", objects.len(), listed(each))
+            }
+        };
+        Self { alpha, verdict, reason, objects, nights, warnings: distinct(warnings) }
+    }
+}
+
+impl ObjectResult {
+    /// Of m tests, within nights and between them, one must have a p below alpha / m.
+    fn new(nights: &[&NightResult], title: String, alpha: Alpha) -> Self {
+        let (mut duty_cycles, mut long_term) = (Vec::new(), Vec::new());
+        for band in distinct(nights.iter().map(|night| &night.observed.session.band)) {
+            let own = nights.iter().copied().filter(|night| night.observed.session.band == *band);
+            long_term.extend(LongTerm::new(own.clone().collect(), alpha));
+            let tested = own.filter(|night| night.verdict != Verdict::NotTested);
+            let nights = tested.map(|night| (night.verdict, night.observed.hours())).collect();
+            duty_cycles.push(DutyCycle { band: band.clone(), nights });
+        }
+        let between = long_term.iter().filter_map(|test| Some(test.change?.p));
+        let all: Vec<_> = nights.iter().filter_map(|night| night.p()).chain(between).collect();
+        let least = all.iter().copied().reduce(f64::min);
+        let (alone, together) =
+            (verdict::of(least, alpha), verdict::of(least.map(|p| p * all.len() as f64), alpha));
+        let by_chance = alone == Verdict::Variable && together < alone;
+        let reason = match nights {
+            [only] => only.reason.clone(),
+            _ => {
+                counted(&title, nights)
+                    + &long_term.iter().map(between_nights).collect::<String>()
+                    + if by_chance { " Among so many tests, chance could give that." } else { "" }
+            }
+        };
+        let (target, field) = nights[0].observed.object();
+        let verdict = if by_chance { Verdict::PossiblyVariable } else { together };
         Self {
-            alpha: request.alpha,
+            target: target.into(),
+            field: field.map(Into::into),
+            title,
             verdict,
             reason,
-            nights,
             duty_cycles,
-            warnings: distinct(warnings),
+            long_term,
         }
     }
 }
 
-/// With several nights, one must stand out at alpha over their number.
-fn overall(nights: &[NightResult], alpha: Alpha) -> (Verdict, String) {
-    let count = |verdict| nights.iter().filter(|night| night.verdict == verdict).count();
-    let (all, variable, possibly) =
-        (nights.len(), count(Verdict::Variable), count(Verdict::PossiblyVariable));
-    let firm = nights.iter().filter_map(|night| night.p).any(|p| p * (all as f64) < alpha.get());
-    let doubt = if variable > 0 && !firm { "; among so many, chance could give that" } else { "" };
-    let reason = match nights {
-        [only] => only.reason.clone(),
-        _ => format!(
-            "Of {all} light curves, {variable} variable, {possibly} possibly variable and {} not variable{doubt}. Each is tested by itself; to test for change between nights, take the nights together.",
-            all - variable - possibly,
-        ),
-    };
-    (Verdict::new(Some(firm), variable + possibly > 0), reason)
+fn counted(title: &str, nights: &[&NightResult]) -> String {
+    let verdicts =
+        [Verdict::Variable, Verdict::PossiblyVariable, Verdict::NotVariable, Verdict::NotTested];
+    let counts = verdicts
+        .map(|verdict| (nights.iter().filter(|night| night.verdict == verdict).count(), verdict));
+    let counts = counts
+        .iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, verdict)| format!("{verdict} in {count}"));
+    format!("Within its {} light curves, {title} is {}.", nights.len(), listed(counts))
 }
 
-fn duty_cycles(nights: &[NightResult]) -> Vec<DutyCycle> {
-    let subject =
-        |night: &NightResult| (night.name(0).to_owned(), night.observed.session.band.clone());
-    let cycle = |own: (String, Option<String>)| {
-        let nights = nights.iter().filter(|night| subject(night) == own);
-        let nights = nights.map(|night| (night.verdict, night.observed.hours())).collect();
-        DutyCycle { target: own.0, band: own.1, nights }
+fn between_nights(test: &LongTerm) -> String {
+    let nights = format!(
+        "Between its {} nights{}",
+        test.nights,
+        test.band.as_ref().map_or(String::new(), |band| format!(" in {band}"))
+    );
+    let Some(change) = test.change else {
+        return format!(
+            " {nights} it cannot be tested, for want of frames or of stars that they share."
+        );
     };
-    distinct(nights.iter().map(subject)).into_iter().map(cycle).collect()
+    let (size, p) = (significant(change.amplitude, 2), shown_probability(change.p));
+    match test.verdict {
+        Verdict::Variable => {
+            format!(" {nights} it changes by {size} mag (p = {p}).{}", caveat(change.stars))
+        }
+        Verdict::PossiblyVariable => {
+            format!(" {nights} it may change by {size} mag (p = {p}).{}", caveat(change.stars))
+        }
+        _ => format!(" {nights} it differs by {size} mag, as a constant star might (p = {p})."),
+    }
 }

@@ -33,21 +33,16 @@ impl Request {
         let designs = nights.iter().map(|night| night.curves.design());
         let nested = NamedTest::new(nested_anova::NestedAnova);
         let optimal = NamedTest::new(point_optimal::PointOptimal::default());
-        let mut tests = match designs.clone().map(|design| design.stars.len()).max() {
-            Some(2..) => vec![
-                nested,
+        let most_stars = designs.clone().map(|design| design.stars.len()).max().unwrap_or(0);
+        let mut tests = vec![if most_stars > 0 { nested } else { NamedTest::new(anova::Anova) }];
+        tests.extend(match most_stars {
+            2.. => [
                 NamedTest::new(enhanced_f::EnhancedF::default()),
                 NamedTest::new(power_enhanced_f::PowerEnhancedF),
-                optimal,
-                NamedTest::new(calibrated::Calibrated { screen: true }),
             ],
-            stars => vec![
-                if stars == Some(1) { nested } else { NamedTest::new(anova::Anova) },
-                NamedTest::new(chi_square::ChiSquare),
-                NamedTest::new(bartels::Bartels),
-                optimal,
-            ],
-        };
+            _ => [NamedTest::new(chi_square::ChiSquare), NamedTest::new(bartels::Bartels)],
+        });
+        tests.extend([optimal, NamedTest::new(calibrated::Calibrated { screen: true })]);
         tests.retain(|named| {
             designs.clone().any(|design| named.test.check(design, design.stars.len()).is_ok())
         });

@@ -1,9 +1,8 @@
 use std::cmp::Ordering;
 
-use microvar_stats::method::calibrated::Calibrated;
 use rayon::prelude::*;
 
-use super::proposal::{MEASUREMENTS_SHOWN, PlannedNight, Proposal, Trial};
+use super::proposal::{MEASUREMENTS_SHOWN, PlannedNight, Proposal, Trial, is_verdict};
 use super::solve::{MOST_FRAMES, Unknown, solve};
 use crate::number::{Format, significant};
 use crate::words::count;
@@ -13,7 +12,7 @@ use crate::words::count;
 pub struct Advice {
     /// The significance level.
     pub alpha: f64,
-    /// Each test's trial, from the best.
+    /// Each test's trial: that of the verdict's test, and then the others from the best.
     pub trials: Vec<Trial>,
     /// The advice, in sentences.
     pub text: String,
@@ -30,7 +29,9 @@ impl Advice {
         let (tests, mut warnings) = (&proposal.tests, Vec::new());
         let mut trials = match goal {
             None => proposal.trials(proposal.night, tests, MEASUREMENTS_SHOWN),
-            Some((Unknown::Amplitude, _)) if proposal.signal_sizes().all(|term| term.2 == 0.0) => {
+            Some((Unknown::Amplitude, _))
+                if proposal.signal().iter().all(|term| term.size().2 == 0.0) =>
+            {
                 return Err("a signal of size 0 cannot be scaled");
             }
             Some((unknown, power)) => {
@@ -46,20 +47,40 @@ impl Advice {
         } else if absent.next().is_some() {
             warnings.push("the tests that are not listed need more frames or stars; `microvar reference` gives their needs".into());
         }
-        let cost =
-            |trial: &Trial| (!trial.holds_level, trial.size, trial.night.scale, -trial.power.value);
+        if matches!(goal, Some((Unknown::Frames, _))) && proposal.signal_fills_night() {
+            let frames = proposal.size(proposal.night).0;
+            warnings.push(format!("this signal is fitted into the night, so no night of under {frames} frames is tried; give a trend its `per` or a flare its `at`, or start from fewer `--frames`"));
+        }
+        let cost = |trial: &Trial| {
+            (
+                !is_verdict(&trial.test),
+                !trial.holds_level,
+                trial.size,
+                trial.night.scale,
+                -trial.power.value,
+            )
+        };
         trials.sort_by(|a, b| cost(a).partial_cmp(&cost(b)).unwrap_or(Ordering::Equal));
         let proposed = (proposal.night, proposal.runs(proposal.night, MEASUREMENTS_SHOWN));
         let night = trials.first().map_or(proposed, |trial| (trial.night, trial.runs));
+        let wants_verdict = tests.iter().any(|test| is_verdict(&test.name));
         let text = match (trials.first(), goal) {
+            (Some(best), Some((unknown, power))) if wants_verdict && !is_verdict(&best.test) => {
+                out_of_reach("The verdict of `analyze` does not reach", proposal, unknown, power)
+            }
+            (Some(best), _) if is_verdict(&best.test) && !best.holds_level => format!(
+                "On such a night the verdict of `analyze` calls a constant source variable {} of the time, so its power means little.",
+                Format::Percent.show(best.false_alarms.value, Some(1))
+            ),
             (Some(best), _) if best.holds_level => recommendation(proposal, best),
-            (None, Some((unknown, power))) => out_of_reach(proposal, unknown, power),
+            (None, Some((unknown, power))) => out_of_reach("No test reaches", proposal, unknown, power),
             _ => "None of the tests below holds its false-alarm rate on such a night, so its power means little.".into(),
         };
         Ok(Self { alpha: proposal.alpha(), trials, text, night, warnings })
     }
 
-    /// The best test, unless none holds its false-alarm rate.
+    /// The verdict's test if it is among the trials, and otherwise the best. It is none if that one
+    /// does not hold its false-alarm rate.
     pub fn recommended(&self) -> Option<&str> {
         self.trials.first().filter(|trial| trial.holds_level).map(|trial| trial.test.as_str())
     }
@@ -69,35 +90,55 @@ fn per_cent(share: f64) -> String {
     Format::Percent.show(share, Some(0))
 }
 
-fn out_of_reach(proposal: &Proposal, unknown: Unknown, power: f64) -> String {
+fn out_of_reach(start: &str, proposal: &Proposal, unknown: Unknown, power: f64) -> String {
     let limit = match unknown {
         Unknown::Frames => format!("within {MOST_FRAMES} frames"),
         Unknown::Stars => format!("with up to {}", count(proposal.field.stars.len(), "star")),
         Unknown::Amplitude => "with any signal up to 2.6 mag".into(),
     };
-    format!("No test reaches {} {limit}.", per_cent(power))
+    format!("{start} {} {limit}.", per_cent(power))
+}
+
+/// A time in minutes or in hours, whichever is the plainer.
+fn duration(seconds: f64) -> String {
+    let (value, unit) =
+        if seconds < 3600.0 { (seconds / 60.0, "min") } else { (seconds / 3600.0, "h") };
+    format!("{} {unit}", significant(value, 3))
 }
 
 fn recommendation(proposal: &Proposal, best: &Trial) -> String {
     let (alpha, (frames, stars)) = (proposal.alpha(), best.size);
-    if best.power.interval.0 <= 2.0 * alpha && best.power.value < 0.5 {
-        return "No test finds this signal much more often than it gives a false alarm.".into();
-    }
-    let terms = proposal.signal_sizes().map(|(model, parameter, size)| {
+    let finder = if is_verdict(&best.test) { "the verdict of `analyze`" } else { &best.test };
+    let night = format!(
+        "With {frames} frames and {}, which take {} h,",
+        count(stars, "star"),
+        significant(best.hours, 2)
+    );
+    let terms = proposal.signal().iter().map(|term| {
+        let (model, parameter, size) = term.size();
+        let span = match term.per() {
+            Some(per) => format!(" per {}", duration(per)),
+            None if term.fills_night() => {
+                format!(" per night of {}", duration(3600.0 * best.hours))
+            }
+            None => String::new(),
+        };
         format!(
-            "{model} with {parameter} {} mmag",
+            "{model} with {parameter} {} mmag{span}",
             significant(1000.0 * size * best.night.scale, 3)
         )
     });
-    let mut advice = format!(
-        "Use {}: with {frames} frames and {}, it finds a {} on {} of nights at α = {alpha}.",
-        best.test,
-        count(stars, "star"),
-        terms.collect::<Vec<_>>().join(" plus "),
-        per_cent(best.power.value),
-    );
-    if !best.test.starts_with(Calibrated::ABOUT.name) {
-        advice += "\nIf the stars may show slow trends, plan for calibrated, on which the verdict of `analyze` rests.";
+    let signal = terms.collect::<Vec<_>>().join(" plus ");
+    let mut advice = if best.power.interval.0 <= 2.0 * alpha && best.power.value < 0.5 {
+        format!("{night} {finder} hardly finds a {signal} more often than it gives a false alarm.")
+    } else {
+        format!(
+            "{night} {finder} finds a {signal} on {} of nights at α = {alpha}.",
+            per_cent(best.power.value)
+        )
+    };
+    if !is_verdict(&best.test) {
+        advice += "\nThe verdict of `analyze` rests on calibrated, which needs more, since it allows for slow trends.";
     }
     advice
 }

@@ -1,6 +1,8 @@
 use std::sync::Arc;
 
+use microvar_sim::signal::Signal;
 use microvar_sim::{Count, Experiment, MonteCarlo, Schedule};
+use microvar_stats::method::calibrated::Calibrated;
 use microvar_stats::{VectorPath, measure};
 
 use crate::{NamedTest, Rate, StarField};
@@ -14,6 +16,11 @@ const LEVEL_SIGNIFICANCE: f64 = 0.025;
 pub(super) const MEASUREMENTS_SHOWN: u64 = 20_000_000;
 /// Runs come in multiples of the first number, up to the second, which gives a power to 0.7%.
 const RUNS: (u64, u64) = (500, 20_000);
+
+/// Whether a test's name is that of the verdict's test, with any options.
+pub(super) fn is_verdict(test: &str) -> bool {
+    test.starts_with(Calibrated::ABOUT.name)
+}
 
 /// A night that an observer has in mind.
 #[derive(Debug)]
@@ -59,6 +66,8 @@ pub struct Trial {
     pub night: PlannedNight,
     /// Its frames and its stars.
     pub size: (usize, usize),
+    /// The time from the first frame to the last.
+    pub hours: f64,
     /// The size of the signal's first term, in magnitudes.
     pub amplitude: f64,
     /// The number of simulated nights.
@@ -77,10 +86,14 @@ impl Proposal {
         self.experiment.alphas[0].get()
     }
 
-    /// For each term of the signal: its model, the parameter that sets its size, and that size.
-    pub(super) fn signal_sizes(&self) -> impl Iterator<Item = (&'static str, &'static str, f64)> {
-        let varying = &self.experiment.scene.sources[self.experiment.targets[0]];
-        varying.signals.iter().map(|signal| signal.size())
+    /// The terms of the signal.
+    pub(super) fn signal(&self) -> &[Signal] {
+        &self.experiment.scene.sources[self.experiment.targets[0]].signals
+    }
+
+    /// Whether a shorter night would squeeze the same change into less time.
+    pub(super) fn signal_fills_night(&self) -> bool {
+        self.signal().iter().any(Signal::fills_night)
     }
 
     /// A night's frames and stars.
@@ -130,7 +143,8 @@ impl Proposal {
             test: tests[case.test].name.clone(),
             night,
             size: self.size(night),
-            amplitude: self.signal_sizes().next().map_or(0.0, |term| term.2 * night.scale),
+            hours: experiment.scene.schedule.times.last().map_or(0.0, |last| last / 3600.0),
+            amplitude: self.signal().first().map_or(0.0, |term| term.size().2 * night.scale),
             runs,
             power: Rate::of(found, runs).unwrap_or_default(),
             false_alarms: Rate::of(alarms, runs).unwrap_or_default(),

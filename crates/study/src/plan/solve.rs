@@ -1,6 +1,6 @@
 //! Finds the least frames, stars or signal at which a test reaches a wanted power.
 
-use super::proposal::{MEASUREMENTS_SHOWN, PlannedNight, Proposal, Trial};
+use super::proposal::{MEASUREMENTS_SHOWN, PlannedNight, Proposal, Trial, is_verdict};
 use crate::NamedTest;
 
 /// The most frames that are tried. Few nights have more.
@@ -13,6 +13,8 @@ const STEPS_PER_DOUBLING: usize = 64;
 const DOUBLINGS: [usize; 3] = [6, 3, 18];
 /// The measurements that are simulated for each step of the search.
 const MEASUREMENTS_SEARCHED: u64 = MEASUREMENTS_SHOWN / 5;
+/// The calibrated test is far slower than the others, and gets this many times fewer.
+const SLOWER: u64 = 16;
 
 /// What to solve for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +36,8 @@ fn night_at(proposal: &Proposal, unknown: Unknown, step: usize) -> PlannedNight 
         }
         Unknown::Stars => PlannedNight { stars: Some(step), ..proposal.night },
         Unknown::Amplitude => {
-            let largest = proposal.signal_sizes().map(|term| term.2.abs()).fold(0.0, f64::max);
+            let largest =
+                proposal.signal().iter().map(|term| term.size().2.abs()).fold(0.0, f64::max);
             let mags = SMALLEST_SIGNAL * libm::exp2(step as f64 / STEPS_PER_DOUBLING as f64);
             // Three digits, so that the night can be written down exactly.
             let scale = format!("{:.2e}", mags / largest).parse().unwrap_or(1.0);
@@ -54,14 +57,16 @@ pub(super) fn solve(
     let (needs, size, field) = (test.test.needs(), proposal.group_size, proposal.field.stars.len());
     let [first, stride, last] = DOUBLINGS.map(|doublings| doublings * STEPS_PER_DOUBLING);
     let most_frames = MOST_FRAMES.min(proposal.most_measurements / (field + 2));
+    let shortest = if proposal.signal_fills_night() { proposal.size(proposal.night).0 } else { 0 };
     let (mut low, most) = match unknown {
-        Unknown::Frames => (needs.frames.div_ceil(size).max(2), most_frames / size),
+        Unknown::Frames => (needs.frames.max(shortest).div_ceil(size).max(2), most_frames / size),
         Unknown::Stars => (needs.stars.max(1), field),
         Unknown::Amplitude => (0, last),
     };
-    let reaching = |step, measurements| {
+    let thrift = if is_verdict(&test.name) { SLOWER } else { 1 };
+    let reaching = |step, measurements: u64| {
         let night = night_at(proposal, unknown, step);
-        let trial = proposal.trials(night, std::slice::from_ref(test), measurements).pop();
+        let trial = proposal.trials(night, std::slice::from_ref(test), measurements / thrift).pop();
         trial.filter(|trial| trial.power.value >= wanted)
     };
     let is_signal = unknown == Unknown::Amplitude;

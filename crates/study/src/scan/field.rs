@@ -3,133 +3,98 @@
 use std::sync::Arc;
 
 use microvar_photometry::{Field, Source};
-use microvar_stats::VectorPath;
-use microvar_stats::field::{LEAST_STARS, Patchy, SourceTest, Survey};
+use microvar_stats::field::{self as model, Curve, LEAST_FRAMES, LEAST_STARS, LightCurve};
+use microvar_stats::{SourceTest, Survey, VectorPath};
 use rayon::prelude::*;
 
-use super::results::{FRatio, Place, Scan, ScannedSource, rank};
+use super::results::{FRatio, Place, ScannedSource, rank};
 use crate::words::listed;
-use crate::{Shard, stuck};
+use crate::{Shard, field_warnings};
 
-/// A source and the others that it takes to give it a p.
-const FEWEST_SOURCES: usize = 1 + LEAST_STARS;
-/// Fewer noisy stars of one brightness than this may be chance, and are not warned of.
-const FEWEST_RESTLESS: usize = 5;
+/// So many unsteady stars in a row, in order of brightness, are more than chance.
+const UNSTEADY_RUN: usize = 5;
 
-pub(super) struct FieldScan<'a> {
-    pub(super) field: &'a Field,
-    pub(super) shard: Shard,
-    pub(super) top: usize,
-    pub(super) path: VectorPath,
-    pub(super) scan: &'a mut Scan,
+/// Tests a shard of a field's sources, and keeps the curves of the `top` most variable. It also
+/// gives the field's warnings.
+pub(super) fn test(
+    field: &Field,
+    shard: Shard,
+    top: usize,
+    path: VectorPath,
+) -> (Vec<ScannedSource>, Vec<String>) {
+    let sources = &field.sources;
+    let curves: Vec<_> = sources
+        .iter()
+        .map(|source| LightCurve { mags: &source.mags, errors: source.errors.as_deref() })
+        .collect();
+    let (survey, share) = (
+        Survey::new(model::Field { times: &field.times, sources: &curves, path }),
+        shard.of(sources.len() as u64),
+    );
+    // Every shard looks at the whole field, so that its warnings are those of a whole scan.
+    let tests = survey.tests();
+    let warnings = doubts(&survey, sources, &tests);
+    let place = Arc::new(Place {
+        band: field.band.clone(),
+        field: field.name.clone(),
+        file: field.file.clone(),
+    });
+    let own = tests
+        .into_par_iter()
+        .filter(|test| share.contains(&(test.source as u64)) && !sources[test.source].pivot);
+    let mut results: Vec<_> = own
+        .map(|test| {
+            result(&sources[test.source].name, &place, survey.model.levels()[test.source], test)
+        })
+        .collect();
+    rank(&mut results);
+    for best in results.iter_mut().take(top) {
+        let mut curve = Curve::default();
+        sources
+            .iter()
+            .position(|source| source.name == best.name)
+            .inspect(|&source| survey.model.residuals(source, &mut curve));
+        let points = curve.frames.into_iter().zip(curve.values);
+        best.curve =
+            points.map(|(frame, mag)| (frame + 1, field.times[frame] / 3600.0, mag)).collect();
+    }
+    (results, warnings)
 }
 
-/// Which sources one pass over a field tests.
-#[derive(Clone, Copy, PartialEq)]
-enum Pass<'a> {
-    All,
-    /// Those without error bars, against all the sources.
-    WithoutErrors,
-    /// Those with error bars, against one another. They keep these magnitudes from the other pass,
-    /// so that all are on one scale.
-    WithErrors(&'a [f64]),
-}
-
-impl FieldScan<'_> {
-    pub(super) fn run(mut self) {
-        let all: Vec<_> = self.field.sources.iter().collect();
-        let (with, without): (Vec<&Source>, Vec<_>) =
-            all.iter().partition(|source| source.errors.is_some());
-        if without.is_empty() || with.len() < without.len().max(FEWEST_SOURCES) {
-            let wastes_errors = !without.is_empty() && with.iter().any(|source| !source.pivot);
-            if wastes_errors && all.len() >= FEWEST_SOURCES {
-                let names = listed(without.iter().map(|source| &source.name));
-                self.warn(format!("no error bars are used, since there are none for {names}"));
-            }
-            self.test(&all, Pass::All);
-        } else {
-            // A few sources without error bars must not make the rest do without theirs.
-            let mags = self.test(&all, Pass::WithoutErrors).into_iter().zip(&all);
-            let mags = mags.filter_map(|(mag, source)| source.errors.is_some().then_some(mag));
-            self.test(&with, Pass::WithErrors(&mags.collect::<Vec<_>>()));
-        }
-        let stuck: Vec<_> = all
-            .par_iter()
-            .filter(|source| !source.pivot && stuck::is_stuck(&source.mags))
-            .collect();
-        stuck::warning(stuck.iter().map(|source| &*source.name))
-            .into_iter()
-            .for_each(|text| self.warn(text));
-    }
-
-    fn warn(&mut self, warning: String) {
-        self.scan.warnings.push(format!("{}: {warning}", self.field.title()));
-    }
-
-    /// Tests sources against one another, and returns their mean magnitudes.
-    fn test(&mut self, sources: &[&Source], pass: Pass) -> Vec<f64> {
-        let curves = sources.iter().map(|source| Patchy {
-            name: &source.name,
-            mags: &source.mags,
-            errors: source.errors.as_deref(),
-        });
-        let (curves, field): (Vec<_>, _) = (curves.collect(), self.field);
-        let (survey, share) = (Survey::new(&curves, self.path), self.shard.of(curves.len() as u64));
-        if pass != Pass::WithoutErrors {
-            doubts(&survey, sources).into_iter().for_each(|doubt| self.warn(doubt));
-        }
-        let is_wanted = |source: &Source| {
-            !source.pivot && (pass != Pass::WithoutErrors || source.errors.is_none())
-        };
-        let wanted = (share.start as usize..share.end as usize).filter(|&i| is_wanted(sources[i]));
-        let mags = if let Pass::WithErrors(mags) = pass { mags } else { survey.mags() };
-        let place = Arc::new(Place {
-            band: field.band.clone(),
-            field: field.name.clone(),
-            file: field.file.clone(),
-        });
-        let result =
-            |test: SourceTest| result(&sources[test.source].name, &place, mags[test.source], test);
-        let mut results: Vec<_> = survey.tests(&wanted.collect::<Vec<_>>()).map(result).collect();
-        rank(&mut results);
-        for best in results.iter_mut().take(self.top) {
-            let source = sources.iter().position(|source| source.name == best.name);
-            let points = source.into_iter().flat_map(|source| survey.curve(source));
-            best.curve =
-                points.map(|(frame, mag)| (frame + 1, field.times[frame] / 3600.0, mag)).collect();
-        }
-        self.scan.sources.extend(results);
-        mags.to_vec()
-    }
-}
-
-fn doubts(survey: &Survey, sources: &[&Source]) -> Vec<String> {
-    let (mut doubts, lacks_errors) =
-        (Vec::new(), sources.iter().any(|source| source.errors.is_none()));
-    if survey.is_levelled() {
-        let also = ", and with no error bars a faint source may pass for a variable one";
-        let also = if lacks_errors { also } else { "" };
-        doubts.push(format!("the sources have nearly one mean magnitude, as if each one's had been taken off; enhanced_f may then reject far too often{also}"));
-    }
-    let lacks_a_quarter = |source: &&&Source| {
-        4 * source.mags.iter().filter(|mag| mag.is_finite()).count() < 3 * source.mags.len()
-    };
-    if lacks_errors && sources.iter().filter(lacks_a_quarter).count() >= FEWEST_SOURCES {
-        doubts.push("with no error bars all frames are taken to be equally noisy, so sources that were seen mostly in noisier ones may pass for variable".into());
-    }
-    let mags = survey.restless();
-    if mags.len() >= FEWEST_RESTLESS {
-        let [low, high] =
-            [f64::min, f64::max].map(|pick| mags.iter().copied().fold(f64::NAN, pick));
-        doubts.push(format!("{} sources of magnitude {low:.1} to {high:.1} scatter far more than the rest, but do not stand out from one another; they are saturated, or most of them vary", mags.len()));
-    }
-    let names = listed(survey.partly_used().into_iter().map(|source| &sources[source].name));
-    if !names.is_empty() {
-        doubts.push(format!(
-            "some epochs of {names} are not used, since their frames hold no other stable star"
-        ));
-    }
-    doubts
+fn doubts(survey: &Survey, sources: &[Source], tests: &[SourceTest]) -> Vec<String> {
+    let (model, name) = (&survey.model, |test: &SourceTest| sources[test.source].name.as_str());
+    let mut tested: Vec<_> =
+        tests.iter().filter(|test| test.evidence.is_some()).map(|test| test.source).collect();
+    tested.par_sort_by(|&a, &b| model.levels()[a].total_cmp(&model.levels()[b]));
+    let runs = tested.chunk_by(|&a, &b| model.is_star(a) == model.is_star(b));
+    let run = runs
+        .filter(|run| !model.is_star(run[0]) && run.len() >= UNSTEADY_RUN && !model.is_levelled())
+        .max_by_key(|run| run.len());
+    let steady = tests.iter().filter(|test| model.is_star(test.source));
+    let partly_used = listed(
+        tests
+            .iter()
+            .filter(|test| {
+                test.frames.1 < test.frames.0 && test.frames.0 >= LEAST_FRAMES && sources.len() > 1
+            })
+            .map(name),
+    );
+    let stuck: Vec<_> = sources
+        .par_iter()
+        .filter(|source| !source.pivot && field_warnings::is_stuck(&source.mags))
+        .collect();
+    let doubts = [
+        (steady.clone().count() <= LEAST_STARS && !tested.is_empty()).then(|| format!("there are under {LEAST_STARS} other steady stars to compare a source with, so only large changes are found, and a change may be another source's")),
+        model.is_levelled().then(|| "the sources have nearly one mean magnitude, as if each one's had been taken off; enhanced_f may then reject far too often, and with no error bars a faint source may pass for a variable one".into()),
+        run.map(|run| {
+            let [low, high] = [run[0], run[run.len() - 1]].map(|source| model.levels()[source]);
+            format!("all {} sources of magnitude {low:.1} to {high:.1} scatter far more than the rest; they are saturated, or all of them vary", run.len())
+        }),
+        field_warnings::of_scatter(steady.map(|test| test.indices.reduced_chi_square)),
+        (!partly_used.is_empty()).then(|| format!("some epochs of {partly_used} are not used, since their frames hold no other stable star")),
+        field_warnings::of_stuck(stuck.iter().map(|source| &*source.name)),
+    ];
+    doubts.into_iter().flatten().collect()
 }
 
 fn result(name: &str, place: &Arc<Place>, mag: f64, test: SourceTest) -> ScannedSource {
@@ -137,17 +102,18 @@ fn result(name: &str, place: &Arc<Place>, mag: f64, test: SourceTest) -> Scanned
         let (df1, df2) = outcome.null.dof();
         Some(FRatio { statistic: outcome.statistic, dof: (df1?.get(), df2?.get()), p: outcome.p() })
     });
+    let p = test.evidence.map(|evidence| evidence.p);
     ScannedSource {
         name: name.into(),
         place: place.clone(),
-        frames: test.frames,
-        p: test.ln_p.map(|ln_p| (libm::exp(ln_p), ln_p * std::f64::consts::LOG10_E)),
-        trimmed_p: test.ln_p_trimmed.map(libm::exp),
+        frames: test.frames.0,
+        p: p.map(|p| (p, libm::log10(p))),
+        trimmed_p: p,
         q: None,
         verdict: None,
-        scatter_ratio: test.scatter_ratio,
+        scatter_ratio: test.evidence.and_then(|evidence| evidence.scatter_ratio),
         mag,
-        sd: test.sd,
+        indices: test.indices,
         enhanced_f,
         curve: Vec::new(),
     }

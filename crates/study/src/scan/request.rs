@@ -1,10 +1,10 @@
 use std::path::PathBuf;
 
 use microvar_photometry::{self as photometry, Field, ReadOptions, Selection};
-use microvar_stats::field::{LEAST_FRAMES, LEAST_STARS};
+use microvar_stats::field::LEAST_FRAMES;
 use microvar_stats::{Alpha, VectorPath, measure};
 
-use super::field::FieldScan;
+use super::field;
 use super::results::{Scan, rank};
 use crate::words::distinct;
 use crate::{Shard, Verdict};
@@ -53,7 +53,10 @@ impl Request {
                 }
             }
             scan.warnings.extend(field.notes.iter().map(|note| format!("{}: {note}", field.file)));
-            FieldScan { field: &field, shard, top: self.top, path, scan }.run();
+            let (sources, warnings) = field::test(&field, shard, self.top, path);
+            scan.sources.extend(sources);
+            scan.warnings
+                .extend(warnings.iter().map(|warning| format!("{}: {warning}", field.title())));
             rayon::spawn(move || drop(field));
         }
     }
@@ -71,17 +74,19 @@ impl Request {
         let (q, mut warnings) = (measure::q_values(&p), distinct(warnings));
         let rejects = |p: f64| p < self.alpha.get();
         for (index, source) in sources.iter_mut().enumerate() {
-            let calibrated = source.p.is_some_and(|(p, _)| rejects(p));
-            let formal = source.enhanced_f.is_some_and(|test| rejects(test.p));
             source.q = q.get(index).copied();
-            // A detection that one epoch carries is only a possible one.
-            let lasts = source.trimmed_p.is_none_or(rejects);
-            let stands_out = source.q.map(|q| calibrated && q < self.fdr && lasts);
-            source.verdict = Some(Verdict::new(stands_out, calibrated || formal));
+            let is_firm =
+                source.q.is_some_and(|q| q < self.fdr) && source.trimmed_p.is_none_or(rejects);
+            source.verdict = Some(match source.p {
+                None => Verdict::NotTested,
+                Some((p, _)) if !rejects(p) => Verdict::NotVariable,
+                Some(_) if is_firm => Verdict::Variable,
+                Some(_) => Verdict::PossiblyVariable,
+            });
         }
         sources.iter_mut().skip(self.top).for_each(|source| source.curve.clear());
         if let untested @ 1.. = sources.len() - q.len() {
-            warnings.push(format!("{untested} of the sources have no p: that takes {LEAST_FRAMES} epochs, a curve that is not flat, and {LEAST_STARS} other stars in the field"));
+            warnings.push(format!("{untested} of the sources are not tested: that takes {LEAST_FRAMES} epochs, a curve that is not flat, and another star in the field"));
         }
         Scan { sources, warnings }
     }

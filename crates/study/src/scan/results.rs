@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use microvar_stats::Indices;
 use rayon::prelude::*;
 
 use crate::Verdict;
@@ -35,7 +36,7 @@ pub struct ScannedSource {
     pub frames: usize,
     /// The p of the calibrated test, and its common logarithm.
     pub p: Option<(f64, f64)>,
-    /// The p without its most outlying epoch, if p is small.
+    /// The p without its outlying epochs. It differs from `p` only in shards of the first release.
     pub trimmed_p: Option<f64>,
     /// The false discovery rate down to it. Only a whole scan has it.
     pub q: Option<f64>,
@@ -45,8 +46,8 @@ pub struct ScannedSource {
     pub scatter_ratio: Option<f64>,
     /// Its mean magnitude.
     pub mag: f64,
-    /// The standard deviation of its curve against the stable stars.
-    pub sd: f64,
+    /// The indices of its curve against the stable stars.
+    pub indices: Indices,
     /// The enhanced F-test.
     pub enhanced_f: Option<FRatio>,
     /// For the most variable sources, each epoch's frame from 1, time in hours and residual.
@@ -65,11 +66,9 @@ pub struct FRatio {
 }
 
 impl Scan {
-    /// The sources that were tested and got this verdict.
+    /// The sources that got this verdict.
     pub fn with(&self, verdict: Verdict) -> impl Iterator<Item = &ScannedSource> {
-        self.sources
-            .iter()
-            .filter(move |source| source.verdict == Some(verdict) && source.p.is_some())
+        self.sources.iter().filter(move |source| source.verdict == Some(verdict))
     }
 }
 

@@ -121,8 +121,11 @@ impl Analyze {
 }
 
 /// The answer, then the tests, then what was understood of the file.
-fn summary(Analysis { verdict, reason, nights, duty_cycles, alpha, .. }: &Analysis) -> String {
+fn summary(Analysis { verdict, reason, nights, objects, alpha, .. }: &Analysis) -> String {
     let mut text = format!("{}: {}\n\n", console::bold(verdict.name()), printable(reason));
+    for object in objects.iter().filter(|_| objects.len() > 1) {
+        text += &printable(&format!("{}: {}\n\n", object.title, object.reason));
+    }
     let several = nights.len() > 1;
     if several {
         let shown = [
@@ -137,12 +140,23 @@ fn summary(Analysis { verdict, reason, nights, duty_cycles, alpha, .. }: &Analys
             "p",
             "amplitude",
         ];
-        let table = tables::summary(nights);
-        let hidden =
-            table.columns.iter().map(String::as_str).filter(|column| !shown.contains(column));
-        let duty_cycle =
-            microvar_report::text(&TextTable::of(&tables::duty_cycle(duty_cycles), None));
-        text += &format!("{}\n{duty_cycle}\n", terse(&table, &hidden.collect::<Vec<_>>()));
+        let (table, is_named) =
+            (tables::summary(nights), |column: &str| column == "target" && objects.len() > 1);
+        let hidden = table
+            .columns
+            .iter()
+            .map(String::as_str)
+            .filter(|column| !shown.contains(column) && !is_named(column));
+        let by_band = [tables::duty_cycle(objects), tables::long_term(objects)];
+        let by_band = by_band
+            .iter()
+            .filter(|table| !table.rows.is_empty())
+            .map(|table| microvar_report::text(&TextTable::of(table, None)) + "\n");
+        text += &format!(
+            "{}\n{}",
+            terse(&table, &hidden.collect::<Vec<_>>()),
+            by_band.collect::<String>()
+        );
     }
     text += &terse(&tables::tests(nights, *alpha), &["frames", "alpha", "reason", "date", "band"]);
     text += if several { "\nThe first light curve:\n" } else { "\n" };

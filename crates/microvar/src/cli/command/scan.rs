@@ -91,13 +91,16 @@ pub(super) fn print(finished: &Finished, format: Format, report: Option<&Path>) 
             .map(|verdict| scan.with(verdict).count());
         let all = count(scan.sources.len(), "source");
         let mut lead = format!("{variable} of {all} variable, {possibly} possibly variable");
-        if let untested @ 1.. = scan.sources.iter().filter(|source| source.p.is_none()).count() {
+        if let untested @ 1.. = scan.with(Verdict::NotTested).count() {
             lead += &format!(", {untested} not tested");
         }
         // The variables and a few more, within what a terminal shows.
         let (shown, rest) =
             scan.sources.split_at((variable + 5).clamp(20, 100).min(scan.sources.len()));
-        let table = terse(&tabulate::scan::sources(shown), &["df1", "df2", "enhanced_f"]);
+        let table = terse(
+            &tabulate::scan::sources(shown),
+            &["df1", "df2", "enhanced_f", "trimmed_p", "iqr"],
+        );
         let more = (!rest.is_empty())
             .then(|| format!("  and {} more; `--format csv` lists them all\n", rest.len()));
         format!("{}\n\n{table}{}", console::bold(&lead), more.unwrap_or_default())

@@ -1,0 +1,17 @@
+//! The ways in which one source can vary. One model to a file, in magnitudes and seconds.
+
+mod damped_random_walk;
+mod flare;
+mod model;
+mod random_walk;
+mod red_noise;
+mod sinusoid;
+mod trend;
+
+pub use damped_random_walk::DampedRandomWalk;
+pub use flare::Flare;
+pub use model::Signal;
+pub use random_walk::RandomWalk;
+pub use red_noise::RedNoise;
+pub use sinusoid::Sinusoid;
+pub use trend::Trend;

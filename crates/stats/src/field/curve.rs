@@ -1,0 +1,137 @@
+//! The light curves that go in, and one differential curve as it is worked on.
+
+use crate::VectorPath;
+use crate::order::median;
+
+/// The fewest frames on which a source is tested. Fewer leave no degrees of freedom for its noise.
+pub const LEAST_FRAMES: usize = 6;
+/// A variance below this, in square magnitudes, is only rounding.
+pub(super) const NOISE_FLOOR: f64 = 1e-12;
+/// Fewer sources than this are not worth handing to another thread. Sums over the sources are made
+/// in parts of this size and added in order, which gives the same bits on any number of threads.
+pub(super) const SOURCES_PER_PART: usize = 128;
+/// A frame is an outlier at this many standard deviations, which normal noise seldom reaches.
+const OUTLIER: f64 = 4.5;
+/// The standard deviation of white normal noise over its median step: 1 / (0.6745 √2).
+const SD_PER_MEDIAN_STEP: f64 = 1.0484;
+
+/// A source's measurements, with one value for each frame of its field.
+#[derive(Clone, Copy, Debug)]
+pub struct LightCurve<'a> {
+    /// The magnitudes. NaN is a frame that the source lacks.
+    pub mags: &'a [f64],
+    /// The error bars, if it has any.
+    pub errors: Option<&'a [f64]>,
+}
+
+/// The sources that were measured on one set of frames.
+#[derive(Clone, Copy, Debug)]
+pub struct Field<'a> {
+    /// Each frame's time, in order.
+    pub times: &'a [f64],
+    /// The sources.
+    pub sources: &'a [LightCurve<'a>],
+    /// The instructions to compute with.
+    pub path: VectorPath,
+}
+
+/// A differential curve, on the frames that it has.
+#[derive(Clone, Debug, Default)]
+pub struct Curve {
+    /// The frames.
+    pub frames: Vec<usize>,
+    /// The magnitudes.
+    pub values: Vec<f64>,
+    /// Room to work in.
+    pub(crate) scratch: Vec<f64>,
+}
+
+/// Σ a b. Its eight running sums fill vector registers, and give the same bits on any processor.
+#[inline(always)]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in a.iter().zip(b) {
+        sums = std::array::from_fn(|i| sums[i] + a[i] * b[i]);
+    }
+    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+    (sums[0] + sums[4] + (sums[2] + sums[6])) + (sums[1] + sums[5] + (sums[3] + sums[7])) + rest
+}
+
+impl Curve {
+    /// Takes the frames in which `value` is finite.
+    #[inline(always)]
+    pub(crate) fn fill(&mut self, values: impl ExactSizeIterator<Item = f64>) {
+        self.frames.clear();
+        self.frames.extend(0..values.len());
+        self.values.clear();
+        self.values.extend(values);
+        if self.values.iter().fold(false, |any, value| any | !value.is_finite()) {
+            self.frames.retain(|&frame| self.values[frame].is_finite());
+            self.values.retain(|value| value.is_finite());
+        }
+    }
+
+    /// Subtracts the mean.
+    #[inline(always)]
+    pub(crate) fn centre(&mut self) {
+        let mean = self.values.iter().sum::<f64>() / self.values.len() as f64;
+        self.values.iter_mut().for_each(|value| *value -= mean);
+    }
+
+    /// The variance of a centred curve.
+    #[inline(always)]
+    pub fn variance(&self) -> f64 {
+        dot(&self.values, &self.values) / (self.values.len() as f64 - 1.0)
+    }
+
+    /// Half of the mean squared step, which is the variance of white noise.
+    #[inline(always)]
+    pub(crate) fn step_variance(&mut self) -> f64 {
+        self.take_steps();
+        0.5 * dot(&self.scratch, &self.scratch) / self.scratch.len() as f64
+    }
+
+    /// The standard deviation of the noise, from the median step. Where most steps are zero, as in
+    /// coarsely rounded values, the mean step stands in.
+    #[inline(always)]
+    pub(super) fn step_noise(&mut self) -> f64 {
+        self.take_steps();
+        let typical = Some(median(&mut self.scratch)).filter(|&step| step > 0.0);
+        SD_PER_MEDIAN_STEP
+            * typical
+                .unwrap_or_else(|| self.scratch.iter().sum::<f64>() / self.scratch.len() as f64)
+    }
+
+    #[inline(always)]
+    fn take_steps(&mut self) {
+        self.scratch.clear();
+        let later = self.values.get(1..).unwrap_or_default();
+        self.scratch.extend(later.iter().zip(&self.values).map(|(b, a)| (b - a).abs()));
+    }
+
+    /// Replaces each outlier by the running median of five frames, and centres the curve. So no
+    /// single frame can carry a verdict. It gives false if the curve is too short to test.
+    #[inline(always)]
+    pub(super) fn clip(&mut self) -> bool {
+        if self.values.len() < LEAST_FRAMES {
+            return false;
+        }
+        let limit = OUTLIER * self.step_noise();
+        // A frame can be far from the running median only if it is far from a neighbour.
+        if self.scratch.iter().any(|&step| step > limit) {
+            let (values, last) = (&mut self.values, self.frames.len() - 1);
+            self.scratch.clear();
+            self.scratch.extend([values[2], values[1]].iter().chain(&*values));
+            self.scratch.extend([values[last - 1], values[last - 2]]);
+            for (value, near) in values.iter_mut().zip(self.scratch.array_windows::<5>()) {
+                if (near[1] - *value).abs().max((near[3] - *value).abs()) > limit {
+                    let smooth = median(&mut { *near });
+                    *value = if (*value - smooth).abs() > limit { smooth } else { *value };
+                }
+            }
+        }
+        self.centre();
+        true
+    }
+}

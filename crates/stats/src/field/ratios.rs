@@ -1,0 +1,197 @@
+//! Step 3: a source's slow and fast change, each over its own noise.
+
+use std::f64::consts::PI;
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use super::curve::{Curve, NOISE_FLOOR, dot};
+use crate::order::median;
+
+/// A random walk, a transit or a slow wave lies mostly in this many cosines.
+const SLOW_TERMS: usize = 5;
+/// This many are fitted, so that the rest of such a signal does not pass for noise.
+const FITTED_TERMS: usize = 10;
+/// A step of this many median steps is a gap in time. A jump across a gap is not noise.
+const GAP: f64 = 5.0;
+/// The noise is measured in pieces of this many frames, which keeps the time linear in the frames.
+const PIECE: usize = 8;
+/// Real noise is not normal to the precision that more degrees of freedom would claim.
+const MOST_DOF: f64 = 100.0;
+/// No frame weighs more than twice the source's median frame, however small its error bar.
+const MOST_ROOT_WEIGHT: f64 = std::f64::consts::SQRT_2;
+
+/// A variance over the source's own noise variance. Under white noise it is an F variate.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Ratio {
+    pub(super) value: f64,
+    pub(super) dof: (f64, f64),
+    /// The denominator.
+    pub(super) noise: f64,
+}
+
+/// For each length of piece, the faster half of its orthonormal cosine basis.
+static FAST_COSINES: LazyLock<[Vec<f64>; PIECE + 1]> = LazyLock::new(|| {
+    std::array::from_fn(|length| {
+        let n = length as f64;
+        let wave = move |order: usize| {
+            (0..length).map(move |i| {
+                (2.0 / n).sqrt() * libm::cos(PI * order as f64 * (i as f64 + 0.5) / n)
+            })
+        };
+        (length - length / 2..length).flat_map(wave).collect()
+    })
+});
+
+/// What depends only on a curve's frames, and room to work in. Sources with the same frames share it.
+#[derive(Default)]
+pub(super) struct Basis {
+    frames: Vec<usize>,
+    /// cos(jθ) for each frame, for j up to twice the fitted terms.
+    cosines: Vec<f64>,
+    pieces: Vec<Range<usize>>,
+    weights: Vec<f64>,
+}
+
+impl Basis {
+    fn terms(&self) -> usize {
+        FITTED_TERMS.min(self.frames.len() / 4)
+    }
+
+    #[inline(always)]
+    fn prepare(&mut self, times: &[f64], frames: &[usize]) {
+        self.frames.clear();
+        self.frames.extend(frames);
+        let (count, time) = (frames.len(), |place: usize| times[frames[place]]);
+        // The clock is the mean of a frame's number and its time, so gaps count but do not rule.
+        let (last, length) = ((count - 1) as f64, time(count - 1) - time(0));
+        let clock = |i: usize| {
+            if length > 0.0 {
+                0.5 * (i as f64 + last * (time(i) - time(0)) / length)
+            } else {
+                i as f64
+            }
+        };
+        self.cosines.clear();
+        self.cosines.resize(count, 1.0);
+        self.cosines.extend((0..count).map(|i| libm::cos(PI * (clock(i) + 0.5) / count as f64)));
+        self.cosines.resize((2 * self.terms() + 1) * count, 0.0);
+        for order in 2..=2 * self.terms() {
+            let (lower, next) = self.cosines.split_at_mut(order * count);
+            let terms = lower[count..]
+                .iter()
+                .zip(&lower[(order - 1) * count..])
+                .zip(&lower[(order - 2) * count..]);
+            next.iter_mut()
+                .zip(terms)
+                .for_each(|(next, ((first, one), two))| *next = 2.0 * first * one - two);
+        }
+
+        self.weights.clear();
+        self.weights.extend((1..count).map(|i| time(i) - time(i - 1)).filter(|&step| step > 0.0));
+        let longest = match self.weights.len() {
+            0 => f64::INFINITY,
+            steps => GAP * *self.weights.select_nth_unstable_by((steps - 1) / 2, f64::total_cmp).1,
+        };
+        self.pieces.clear();
+        for i in 0..count {
+            match self.pieces.last_mut() {
+                Some(piece) if piece.len() < PIECE && time(i) - time(i - 1) <= longest => {
+                    piece.end += 1
+                }
+                _ => self.pieces.push(i..i + 1),
+            }
+        }
+    }
+
+    /// The squares of the orthonormal components of a weighted fit of cosines, by Cholesky's method.
+    /// The first is that of the mean. `weighted` holds each value times its weight.
+    #[inline(always)]
+    fn slow_squares(&self, weighted: &[f64]) -> [f64; FITTED_TERMS + 1] {
+        let (mut sums, mut z) = ([0.0; 2 * FITTED_TERMS + 1], [0.0; FITTED_TERMS + 1]);
+        let cosines = self.cosines.chunks_exact(weighted.len());
+        sums.iter_mut()
+            .zip(cosines.clone())
+            .for_each(|(sum, cosine)| *sum = dot(&self.weights, cosine));
+        let (mut factor, mut inverse) = ([[0.0; FITTED_TERMS + 1]; FITTED_TERMS + 1], z);
+        for (i, cosine) in cosines.enumerate().take(self.terms() + 1) {
+            let mut row = [0.0; FITTED_TERMS + 1];
+            // A product of two cosines is the mean of those of their sum and their difference.
+            let product = |j: usize| 0.5 * (sums[i - j] + sums[i + j]);
+            let inner = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+            for j in 0..i {
+                row[j] = (product(j) - inner(&row[..j], &factor[j])) * inverse[j];
+            }
+            let pivot = product(i) - inner(&row[..i], &row);
+            inverse[i] = if pivot > f64::EPSILON * sums[0] { 1.0 / pivot.sqrt() } else { 0.0 };
+            z[i] = (dot(weighted, cosine) - inner(&row[..i], &z)) * inverse[i];
+            factor[i] = row;
+        }
+        z.map(|z| z * z)
+    }
+
+    /// The slow and the fast ratio of a curve, and its robust variance. `errors` are the source's
+    /// error bars and their median. The curve's values are left times the roots of their weights.
+    #[inline(always)]
+    pub(super) fn measure(
+        &mut self,
+        times: &[f64],
+        curve: &mut Curve,
+        errors: Option<(&[f64], f64)>,
+    ) -> ([Ratio; 2], f64) {
+        let Curve { frames, values, scratch } = curve;
+        if self.frames != *frames {
+            self.prepare(times, frames);
+        }
+        let root_weight = |&frame: &usize| match errors {
+            Some((errors, typical)) if errors[frame] > 0.0 => {
+                (typical / errors[frame]).min(MOST_ROOT_WEIGHT)
+            }
+            _ => 1.0,
+        };
+        scratch.clear();
+        scratch.extend(frames.iter().map(root_weight));
+        self.weights.clear();
+        self.weights.extend(scratch.iter().map(|root| root * root));
+        let mean = dot(&self.weights, values) / dot(scratch, scratch);
+        for (value, root) in values.iter_mut().zip(&mut *scratch) {
+            *value = (*value - mean) * *root;
+            *root *= *value;
+        }
+        let (count, total, fitted) =
+            (values.len(), dot(values, values), self.slow_squares(scratch));
+
+        let (mut squares, mut fourths, mut noise_dof) = (0.0, 0.0, 0);
+        for piece in &self.pieces {
+            for wave in FAST_COSINES[piece.len()].chunks_exact(piece.len()) {
+                let h = dot(wave, &values[piece.clone()]);
+                (squares, fourths, noise_dof) =
+                    (squares + h * h, fourths + h * h * h * h, noise_dof + 1);
+            }
+        }
+        let slow_dof = SLOW_TERMS.min(self.terms());
+        let (rest_dof, fast_dof) = (count - 1 - self.terms(), count - 1 - slow_dof - noise_dof);
+        let mean_square = |sum: f64, dof: usize| sum.max(0.0) / dof as f64 + NOISE_FLOOR;
+        let slow: f64 = fitted[1..=slow_dof].iter().sum();
+        let rest = mean_square(total - fitted[1..].iter().sum::<f64>(), rest_dof);
+        let (fast, noise) =
+            (mean_square(total - slow - squares, fast_dof), mean_square(squares, noise_dof));
+        // Noise that comes in bursts has a kurtosis above 3, and fewer degrees of freedom.
+        let kurtosis = fourths / noise_dof as f64 / (noise * noise);
+        let effective =
+            |dof: usize| (2.0 / (kurtosis - 1.0).max(2.0) * dof as f64).clamp(1.0, MOST_DOF);
+        let slow = Ratio {
+            value: mean_square(slow, slow_dof) / rest,
+            dof: (slow_dof as f64, effective(rest_dof)),
+            noise: rest,
+        };
+        let fast =
+            Ratio { value: fast / noise, dof: (effective(fast_dof), effective(noise_dof)), noise };
+
+        // The variance of the normal law that has the same mean absolute deviation about the median.
+        scratch.clone_from(values);
+        let middle = median(scratch);
+        let deviation =
+            values.iter().map(|value| (value - middle).abs()).sum::<f64>() / count as f64;
+        ([slow, fast], 0.5 * PI * deviation * deviation + NOISE_FLOOR)
+    }
+}

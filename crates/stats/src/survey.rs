@@ -1,0 +1,201 @@
+//! Every source of a field against the others: the verdict's model, the enhanced F, and the usual indices.
+
+use crate::Outcome;
+use crate::field::{Curve, Evidence, Field, FieldModel, LEAST_FRAMES, dot, each_source};
+use crate::method::enhanced_f::{self, Stack};
+use crate::order::quartiles;
+use crate::spread::Spread;
+
+/// The most stars in the enhanced F's mean reference star, which has a quarter of the field's.
+const REFERENCE_STARS: usize = 30;
+/// Its comparison stars are this many at most, the nearest in brightness.
+const COMPARISON_STARS: usize = 11;
+/// A star joins the reference only if it has this share of the frames of the best covered one.
+const WELL_COVERED: f64 = 0.8;
+
+/// One source against the rest of its field.
+#[derive(Clone, Debug)]
+pub struct SourceTest {
+    /// Its index.
+    pub source: usize,
+    /// The frames that it has, and those of them that hold another steady star.
+    pub frames: (usize, usize),
+    /// The calibrated test.
+    pub evidence: Option<Evidence>,
+    /// The enhanced F against a mean reference star and other stars of its brightness.
+    pub enhanced_f: Option<Outcome>,
+    /// The usual indices of variability.
+    pub indices: Indices,
+}
+
+/// Indices of a curve against the steady stars. NaN is no value.
+#[derive(Clone, Copy, Debug)]
+pub struct Indices {
+    /// The standard deviation.
+    pub sd: f64,
+    /// The variance over the mean squared step: 1/η, the inverse of von Neumann's ratio.
+    pub inverse_eta: f64,
+    /// The interquartile range.
+    pub iqr: f64,
+    /// χ² about the weighted mean, over N − 1. It needs error bars.
+    pub reduced_chi_square: f64,
+}
+
+impl Indices {
+    /// Of a centred curve, and its source's error bars in all frames of the field.
+    #[inline(always)]
+    pub fn of(curve: &mut Curve, errors: Option<&[f64]>) -> Self {
+        let (variance, dof) = (curve.variance(), curve.values.len() as f64 - 1.0);
+        let inverse_eta = 0.5 * variance / curve.step_variance();
+        let Curve { frames, values, scratch } = curve;
+        let chi_square = errors.map_or(f64::NAN, |errors| {
+            scratch.clear();
+            scratch.extend(frames.iter().map(|&frame| 1.0 / (errors[frame] * errors[frame])));
+            let mean = dot(scratch, values) / scratch.iter().sum::<f64>();
+            scratch.iter().zip(&*values).map(|(weight, y)| weight * (y - mean) * (y - mean)).sum()
+        });
+        scratch.clone_from(values);
+        let iqr = quartiles(scratch).map_or(f64::NAN, |(low, high)| high - low);
+        Self {
+            sd: if dof > 0.0 { variance.sqrt() } else { f64::NAN },
+            inverse_eta,
+            iqr,
+            reduced_chi_square: chi_square / dof,
+        }
+    }
+}
+
+/// A field in which every source is tested, each on the frames that it has.
+pub struct Survey<'a> {
+    /// The model of the field.
+    pub model: FieldModel<'a>,
+    field: Field<'a>,
+}
+
+/// A curve against a mean reference star, with its degrees of freedom.
+type Scatter = (Spread<f64>, usize);
+
+impl<'a> Survey<'a> {
+    /// Measures every source against the steady ones.
+    pub fn new(field: Field<'a>) -> Self {
+        Self { model: FieldModel::new(field, &vec![true; field.sources.len()], true), field }
+    }
+
+    fn epochs(&self, source: usize) -> usize {
+        self.field.sources[source].mags.iter().filter(|mag| mag.is_finite()).count()
+    }
+
+    /// The mean of some stars in each frame, each from its own level.
+    fn mean_star(&self, stars: impl Iterator<Item = usize> + Clone) -> Vec<f64> {
+        let mean = |frame: usize| {
+            let mags = stars
+                .clone()
+                .map(|star| self.field.sources[star].mags[frame] - self.model.levels()[star]);
+            let known = mags.filter(|mag| mag.is_finite());
+            known.clone().sum::<f64>() / known.count() as f64
+        };
+        (0..self.field.times.len()).map(mean).collect()
+    }
+
+    #[inline(always)]
+    fn scatter(
+        &self,
+        source: usize,
+        (reference, zero): (&[f64], f64),
+        curve: &mut Curve,
+    ) -> Option<Scatter> {
+        curve.fill(
+            self.field.sources[source].mags.iter().zip(reference).map(|(mag, mean)| mag - mean),
+        );
+        curve.centre();
+        let (variance, exp_mean) =
+            (curve.variance(), libm::exp(self.model.levels()[source] - zero));
+        let scatter = (
+            Spread { variance, sd: variance.sqrt(), exp_mean },
+            curve.values.len().checked_sub(1)?,
+        );
+        (curve.values.len() >= LEAST_FRAMES && variance > f64::EPSILON).then_some(scatter)
+    }
+
+    /// Tests every source.
+    pub fn tests(&self) -> Vec<SourceTest> {
+        let (field, levels) = (self.field, self.model.levels());
+        let evidence = self.model.test(|_| 1.0);
+        let epochs = each_source(field, |(), source| self.epochs(source));
+        let mut stars: Vec<_> =
+            (0..levels.len()).filter(|&star| self.model.is_star(star)).collect();
+        stars.sort_by(|&a, &b| levels[a].total_cmp(&levels[b]));
+        // Every second bright star joins the reference, which leaves the others for comparison.
+        let least = WELL_COVERED * stars.iter().map(|&star| epochs[star]).max().unwrap_or(0) as f64;
+        let well_covered = stars.iter().copied().filter(|&star| epochs[star] as f64 >= least);
+        let members: Vec<_> =
+            well_covered.step_by(2).take((stars.len() / 4).clamp(2, REFERENCE_STARS)).collect();
+        let (reference, zero) = (
+            self.mean_star(members.iter().copied()),
+            stars.first().map_or(0.0, |&star| levels[star]),
+        );
+        let scatters = each_source(
+            field,
+            #[inline(always)]
+            |curve, source| self.scatter(source, (&reference, zero), curve),
+        );
+        stars.retain(|star| !members.contains(star) && scatters[*star].is_some());
+        let sorted_levels: Vec<_> = stars.iter().map(|&star| levels[star]).collect();
+
+        let enhanced_f = |source: usize, curve: &mut Curve| {
+            let middle = sorted_levels.partition_point(|&level| level < levels[source]);
+            let start = middle
+                .saturating_sub(COMPARISON_STARS / 2)
+                .min(stars.len().saturating_sub(COMPARISON_STARS));
+            let near = stars[start..]
+                .iter()
+                .copied()
+                .take(COMPARISON_STARS)
+                .filter(|&star| star != source);
+            if !members.contains(&source) {
+                return test_against(
+                    scatters[source]?,
+                    &near.filter_map(|star| scatters[star]).collect::<Vec<_>>(),
+                );
+            }
+            // A member is left out of the reference, both for itself and for its comparison stars.
+            let others = self.mean_star(members.iter().copied().filter(|&star| star != source));
+            let mut scatter = |star| self.scatter(star, (&others, zero), curve);
+            test_against(scatter(source)?, &near.filter_map(scatter).collect::<Vec<_>>())
+        };
+        each_source(
+            field,
+            #[inline(always)]
+            |curve: &mut Curve, source| {
+                self.model.residuals(source, curve);
+                let (frames, indices) = (
+                    (epochs[source], curve.values.len()),
+                    Indices::of(curve, field.sources[source].errors),
+                );
+                SourceTest {
+                    source,
+                    frames,
+                    evidence: evidence[source],
+                    enhanced_f: enhanced_f(source, curve),
+                    indices,
+                }
+            },
+        )
+    }
+}
+
+/// The error fit is less sure at the edge of its stars than in their middle, and far less sure
+/// beyond them. So the stack's degrees of freedom shrink with the source's leverage in the fit.
+fn test_against((own, dof): Scatter, stars: &[Scatter]) -> Option<Outcome> {
+    let (count, x) = (stars.len() as f64, stars.iter().map(|(star, _)| star.exp_mean));
+    let (mean, brightest) =
+        (x.clone().sum::<f64>() / count, x.clone().fold(f64::INFINITY, f64::min));
+    let lever = x.map(|x| (x - mean) * (x - mean)).sum::<f64>();
+    let distance = own.exp_mean.max(brightest) - mean;
+    let leverage = 1.0 + if distance == 0.0 { 0.0 } else { count * distance * distance / lever };
+    let stacked = (stars.iter().map(|(_, dof)| dof).sum::<usize>() as f64 / leverage) as usize;
+    // The fit takes two degrees of freedom, and one must be left.
+    let stacked = stacked.max(3);
+    let stack = Stack::new(stars.iter().map(|(star, dof)| (star, *dof as f64)), stars.len());
+    Outcome::new(stack.ratio(&own, false), enhanced_f::null(dof, stacked, stars.len())?).ok()
+}

@@ -1,0 +1,49 @@
+use std::fmt;
+
+use microvar_stats::Alpha;
+
+/// Evidence is suggestive up to this many times alpha. That includes all that only a missing field
+/// holds back, since too few stars multiply p by no more than this.
+const SUGGESTIVE: f64 = 5.0;
+
+/// The answer to "is this object really varying?", from the weakest to the strongest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// It has too few frames, or its curve is flat.
+    NotTested,
+    /// It changes no more than a constant star of that night would.
+    NotVariable,
+    /// The evidence is suggestive, or only the lack of field stars holds it back.
+    PossiblyVariable,
+    /// It changes more than noise and the field's own trends can explain.
+    Variable,
+}
+
+/// The verdict that a calibrated p gives.
+pub(crate) fn of(p: Option<f64>, alpha: Alpha) -> Verdict {
+    match p {
+        None => Verdict::NotTested,
+        Some(p) if p < alpha.get() => Verdict::Variable,
+        Some(p) if p < SUGGESTIVE * alpha.get() => Verdict::PossiblyVariable,
+        Some(_) => Verdict::NotVariable,
+    }
+}
+
+impl Verdict {
+    /// Its words, as results show them.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NotTested => "not tested",
+            Self::NotVariable => "not variable",
+            Self::PossiblyVariable => "possibly variable",
+            Self::Variable => "variable",
+        }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
