@@ -35,6 +35,29 @@ fn with_two_stars_one_or_none_it_answers_and_says_what_that_rests_on() {
 }
 
 #[test]
+fn a_plain_change_is_never_not_variable_for_want_of_stars() {
+    for (stars, period) in [(0, 6.0), (1, 6.0), (1, 2.3), (2, 2.3)] {
+        let fast = |source, frame| {
+            if source == 0 {
+                0.3 * libm::sin(std::f64::consts::TAU * frame as f64 / period)
+            } else {
+                0.0
+            }
+        };
+        assert_ne!(
+            analyze(night(&FIELD[..=stars], 60, fast), "")["verdict"],
+            "not variable",
+            "{stars}, {period}"
+        );
+    }
+    // The target and one of its two stars both vary.
+    let both = |source, frame| if source < 2 { wave(0.4, frame + 8 * source) } else { 0.0 };
+    let json = analyze(night(&FIELD[..3], 60, both), "");
+    assert_eq!(json["verdict"], "possibly variable");
+    assert_says(&json, "reason", "too few field stars");
+}
+
+#[test]
 fn the_verdict_rises_through_possibly_variable_as_the_signal_grows() {
     let sizes = (0..16).map(|step| 0.001 * f64::from(step) + 0.004);
     let mut verdicts: Vec<_> =
@@ -89,6 +112,8 @@ fn change_between_nights_is_tested_too() {
     assert!(rows(&moving, "tests.summary").iter().all(|night| night["verdict"] == "not variable"));
     assert_eq!(moving["verdict"], "variable");
     assert_close(&rows(&moving, "tests.long_term")[0]["amplitude"], "0.5", 0.02);
+    let table = nights(&[0.0, 0.5]).run("analyze 0.csv 1.csv --format latex").ok();
+    table.says(&["Between nights, quasar is variable."]);
     assert_eq!(nights(&[0.0; 3]).json("analyze 0.csv 1.csv 2.csv")["verdict"], "not variable");
 }
 
@@ -108,23 +133,21 @@ fn a_night_that_cannot_be_tested_says_so_and_counts_in_no_duty_cycle() {
 fn a_step_that_comes_with_a_change_of_set_up_is_warned_of() {
     let changes = [("pier_side", "East", "West"), ("exptime", "60", "90"), ("x", "512.2", "871.9")];
     for (column, before, after) in changes {
-        let with_step = |step_at: usize, size: f64| {
+        let warnings = |change: fn(f64) -> f64| {
             let text = night(
                 &FIELD,
                 60,
-                |source, frame| if source == 0 && frame >= step_at { size } else { 0.0 },
+                |source, frame| if source == 0 { change(frame as f64) } else { 0.0 },
             );
             let cells = [column].into_iter().chain([before; 30]).chain([after; 30]);
             let lines = text.lines().zip(cells).map(|(line, cell)| format!("{line},{cell}\n"));
             analyze(lines.collect(), "")["warnings"].to_string()
         };
-        assert!(
-            with_step(30, 0.1).contains(&format!("a change of {column} at frame 31")),
-            "{column}"
-        );
-        assert!(
-            !with_step(30, 0.0).contains("has a step") && !with_step(8, 0.1).contains("has a step")
-        );
+        let step = warnings(|frame| 0.1 * f64::from(frame >= 30.0));
+        assert!(step.contains(&format!("a change of {column} at frame 31")), "{step}");
+        let others: [fn(f64) -> f64; 3] =
+            [|_| 0.0, |frame| 0.1 * f64::from(frame >= 8.0), |frame| 0.01 * frame];
+        assert!(others.into_iter().all(|change| !warnings(change).contains("has a step")));
     }
 }
 

@@ -60,7 +60,7 @@ impl Indices {
             sd: if dof > 0.0 { variance.sqrt() } else { f64::NAN },
             inverse_eta,
             iqr,
-            reduced_chi_square: chi_square / dof,
+            reduced_chi_square: if dof > 0.0 { chi_square / dof } else { f64::NAN },
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Signs that a detection is not the source's own doing.
 
 use crate::distribution::{Dof, Null};
-use crate::measure::{correlation, median};
+use crate::measure::{correlation, mean, median};
 use crate::{Alpha, Curves, Test};
 
 /// The fewest of the target's outlying frames without which `test` no longer rejects, if up to
@@ -53,6 +53,16 @@ pub fn jumps(condition: &[f64]) -> Option<Vec<f64>> {
         sum
     });
     Some(added.collect()).filter(|_| any)
+}
+
+/// Whether a curve steps at a frame: the nearest frames on its two sides show at least half of the
+/// difference between the whole sides. A smooth change does not.
+pub fn steps_at(curve: &[f64], frame: usize) -> bool {
+    const NEAREST: usize = 3;
+    let (before, after) = curve.split_at(frame);
+    let near =
+        mean(&after[..NEAREST.min(after.len())]) - mean(&before[frame.saturating_sub(NEAREST)..]);
+    near / (mean(after) - mean(before)) >= 0.5
 }
 
 /// The correlation of a curve with an observing condition, if the condition explains at least

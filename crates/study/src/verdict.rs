@@ -1,9 +1,9 @@
 use std::fmt;
 
 use microvar_stats::Alpha;
+use microvar_stats::field::Evidence;
 
-/// Evidence is suggestive up to this many times alpha. That includes all that only a missing field
-/// holds back, since too few stars multiply p by no more than this.
+/// Evidence is suggestive up to this many times alpha.
 const SUGGESTIVE: f64 = 5.0;
 
 /// The answer to "is this object really varying?", from the weakest to the strongest.
@@ -27,6 +27,16 @@ pub(crate) fn of(p: Option<f64>, alpha: Alpha) -> Verdict {
         Some(p) if p < alpha.get() => Verdict::Variable,
         Some(p) if p < SUGGESTIVE * alpha.get() => Verdict::PossiblyVariable,
         Some(_) => Verdict::NotVariable,
+    }
+}
+
+/// The verdict on one light curve.
+pub(crate) fn of_evidence(evidence: Option<Evidence>, alpha: Alpha) -> Verdict {
+    match of(evidence.map(|evidence| evidence.p), alpha) {
+        Verdict::NotVariable if evidence.is_some_and(|evidence| evidence.lacks_field) => {
+            Verdict::PossiblyVariable
+        }
+        verdict => verdict,
     }
 }
 

@@ -141,5 +141,15 @@ pub(super) fn nights(args: &Args) -> Eval<Layout> {
         }));
         note.push_str(" Noise is the amplitude that the error bars alone would give.");
     }
+    let long_term = format!("{}.long_term", args.maybe_text("from").unwrap_or_default());
+    for row in args
+        .results
+        .and_then(|results| results.get(&long_term))
+        .iter()
+        .flat_map(|table| table.iter())
+    {
+        let band = row["band"].text().map_or(String::new(), |band| format!(" in {band}"));
+        note += &format!(" Between nights{band}, {} is {}.", row["target"], row["verdict"]);
+    }
     Ok(("night", columns, note))
 }

@@ -15,9 +15,10 @@ const Q_VALUES: Citation = (
     "Benjamini, Y., & Hochberg, Y. 1995, Journal of the Royal Statistical Society B, 57, 289",
 );
 
-const CALIBRATED: &str = "The verdict rests on microvar's calibrated test, which is not yet peer reviewed. After removing outlying frames and \
-    any trend that the field stars share, it compares a source's slow and fast variations with its own noise, and its scatter with that of like stars. \
-    The field stars, and a prior that was fitted to real nights, say how far a constant star exceeds its noise.";
+const CALIBRATED: &str = "The verdict rests on microvar's calibrated test, which is not yet peer reviewed. It removes outlying frames, and \
+    compares a source's slow and fast variations with its own noise. With two field stars or more it also compares the source's scatter with theirs, \
+    and with four or more it first removes any trend that they share. A prior that was fitted to real nights, updated by any field stars, says how far \
+    a constant star exceeds its noise.";
 
 /// A paragraph, and those of `citations` that it cites.
 fn section(text: String, citations: impl IntoIterator<Item = Citation>) -> [Element; 3] {
@@ -40,6 +41,8 @@ pub(super) fn analysis(Analysis { nights, objects, alpha, .. }: &Analysis) -> [E
         (any(|night| night.stars.iter().any(|star| !star.used)), "Field stars that varied or misbehaved were left out.".into()),
         (!used.is_empty(), format!("We applied {}.", used.join("; "))),
         (any(|night| night.evidence.is_some()), CALIBRATED.into()),
+        (objects.iter().any(|object| !object.long_term.is_empty()), "The nights were also joined, to test for change between them.".into()),
+        (nights.len() > 1, "Of an object's m tests, one must have p < α / m for it to be called variable.".into()),
         (any(|night| night.amplitudes.seen.is_some()), "The amplitude follows Heidt & Wagner 1996.".into()),
     ];
     let text: Vec<_> =

@@ -18,6 +18,8 @@ pub struct NightlyChange {
     pub p: f64,
     /// The range of its nightly means, in magnitudes.
     pub amplitude: f64,
+    /// The greatest such range among the stars, if there are two.
+    pub star_amplitude: Option<f64>,
     /// The nights on which it could be measured.
     pub nights: usize,
     /// The stars that it was measured against.
@@ -50,11 +52,16 @@ pub fn between_nights(field: Field, nights: &[Range<usize>]) -> Option<NightlyCh
         (squares / dof + NOISE_FLOOR, dof * (1.0 - 1.0 / count))
     };
     let null = Null::F(Dof::new(target.len() as f64 - 1.0)?, Dof::new(dof)?);
-    let [low, high] = [f64::min, f64::max].map(|pick| target.iter().copied().fold(f64::NAN, pick));
+    let range = |means: &Vec<f64>| {
+        let [low, high] =
+            [f64::min, f64::max].map(|pick| means.iter().copied().fold(f64::NAN, pick));
+        high - low
+    };
     let p = evidence[0]?.p.max(libm::exp(null.ln_p(variance(&target) / usual)));
     Some(NightlyChange {
         p,
-        amplitude: high - low,
+        amplitude: range(&target),
+        star_amplitude: stars.iter().map(range).reduce(f64::max),
         nights: target.len(),
         stars: is_star.iter().filter(|&&is| is).count(),
     })

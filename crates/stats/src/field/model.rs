@@ -16,6 +16,9 @@ use crate::order::{median, quartiles};
 /// the factor, without which real nights gave 3 to 5% of false alarms.
 pub const LEAST_STARS: usize = 3;
 const NO_FIELD_FACTOR: f64 = 5.0;
+/// A change is plain if white noise gives it less often than the first, or if the source scatters the
+/// second times as much as its error bars or like stars. Error bars are seldom so far too small.
+const PLAIN_CHANGE: (f64, f64) = (1e-4, 5.0);
 /// The shares of alpha that go to slow change, fast change and scatter. The first is the usual
 /// case, and the hardest to tell. A fifth is held back, for nights unlike those that the prior knows.
 const SHARES: [(Change, f64); 3] =
@@ -50,6 +53,8 @@ pub struct Evidence {
     pub change: Change,
     /// Its scatter over that of a typical star of its noise, if there are two stars.
     pub scatter_ratio: Option<f64>,
+    /// Whether it plainly changes, but has too few stars to show that constant stars do not.
+    pub lacks_field: bool,
 }
 
 /// All that the later steps need to know of one source.
@@ -60,6 +65,8 @@ struct Summary {
     is_star: bool,
     ratios: [Ratio; 2],
     point: Point,
+    /// Its scatter over its error bars. NaN if it has none.
+    over_errors: f64,
 }
 
 /// A field whose sources have been measured. The time is linear in the measurements, but for sorts.
@@ -104,7 +111,12 @@ impl<'a> FieldModel<'a> {
                 let reference =
                     if others > 0.0 { (shares - share(source)) / (others * others) } else { 0.0 };
                 let point = Point::new(variance, predicted[source] + reference, frames);
-                Some(Summary { source, frames, is_star: weights[source] > 0.0, ratios, point })
+                let over_errors = match typical_errors[source] {
+                    0.0.. => (variance / (predicted[source] + reference)).sqrt(),
+                    _ => f64::NAN,
+                };
+                let is_star = weights[source] > 0.0;
+                Some(Summary { source, frames, is_star, ratios, point, over_errors })
             },
         );
         let summaries: Vec<_> = summaries.into_iter().flatten().collect();
@@ -155,7 +167,7 @@ impl<'a> FieldModel<'a> {
     }
 
     /// The peak-to-peak amplitude of a slow sinusoid that would be found in a source that is no
-    /// star, on about four nights in five.
+    /// star, on about four nights in five. With under two stars the estimate is too low, and is not given.
     pub fn detectable_amplitude(&self, source: usize, alpha: Alpha) -> Option<f64> {
         /// The normal deviate that is exceeded four times in five.
         const MARGIN: f64 = 0.84;
@@ -164,6 +176,7 @@ impl<'a> FieldModel<'a> {
         let Summary { ratios: [slow, _], frames, .. } =
             *block.iter().find(|own| own.source == source)?;
         let stars = block.iter().filter(|own| own.is_star);
+        stars.clone().nth(1)?;
         let posterior =
             Posterior::new(&BANDS[0], stars.clone().map(|star| (star.ratios[0], star.frames)));
         let ratio_at = |p: f64| {
@@ -256,10 +269,11 @@ fn test_block(block: &[Summary], interest: impl Fn(usize) -> f64) -> Vec<(usize,
                 *p = posterior.p(ratio, own.frames, place);
             }
             let (p, change) = combine(parts, factor);
-            found.push((
-                own.source,
-                Evidence { p, change, scatter_ratio: scatter.map(|(_, ratio)| ratio) },
-            ));
+            let scatter_ratio = scatter.map(|(_, ratio)| ratio);
+            let lacks_field = factor > 1.0
+                && (own.ratios.into_iter().any(|ratio| white_noise_p(ratio) < PLAIN_CHANGE.0)
+                    || scatter_ratio.unwrap_or(0.0).max(own.over_errors) > PLAIN_CHANGE.1);
+            found.push((own.source, Evidence { p, change, scatter_ratio, lacks_field }));
         }
     }
     found

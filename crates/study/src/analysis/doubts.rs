@@ -1,6 +1,6 @@
 //! Reasons to doubt what the tests of a night say.
 
-use microvar_stats::{Alpha, carrying_frames, follows, jumps};
+use microvar_stats::{Alpha, carrying_frames, follows, jumps, steps_at};
 
 use super::field::{ScreenedField, StarResult};
 use crate::words::listed;
@@ -35,7 +35,7 @@ pub(super) fn of_conditions(field: &ScreenedField) -> Vec<String> {
     }
     let stepping = session.conditions.iter().filter_map(|(name, values)| {
         let jumps = jumps(values).filter(|jumps| follows(curve, jumps).is_some())?;
-        Some((name, jumps.iter().position(|&sum| sum != 0.0)?))
+        Some((name, (1..jumps.len()).find(|&i| jumps[i] != jumps[i - 1] && steps_at(curve, i))?))
     });
     let (names, frames): (Vec<_>, Vec<_>) = stepping.unzip();
     warnings.extend(frames.iter().min().map(|&frame| {

@@ -84,7 +84,7 @@ impl NightResult {
                 && result.outcome.as_ref().is_ok_and(|outcome| outcome.rejects(alpha))
         };
         let rejecting: Vec<_> = last.filter(rejects).map(|result| &result.test).collect();
-        let verdict = verdict::of(field.evidence.map(|evidence| evidence.p), alpha);
+        let verdict = verdict::of_evidence(field.evidence, alpha);
         warnings.extend(doubts::of_outliers(&field, &rejecting, alpha));
         if verdict > Verdict::NotVariable || !rejecting.is_empty() {
             warnings.extend(doubts::of_conditions(&field));

@@ -124,13 +124,29 @@ impl ObjectResult {
         let reason = match nights {
             [only] => only.reason.clone(),
             _ => {
-                counted(&title, nights)
-                    + &long_term.iter().map(between_nights).collect::<String>()
-                    + if by_chance { " Among so many tests, chance could give that." } else { "" }
+                // The strongest finding comes first.
+                let between =
+                    long_term.iter().map(|test| (test.verdict, between_nights(&title, test)));
+                let within = nights
+                    .iter()
+                    .map(|night| night.verdict)
+                    .max()
+                    .map(|verdict| (verdict, counted(&title, nights)));
+                let mut parts: Vec<_> = within.into_iter().chain(between).collect();
+                parts.sort_by_key(|part| std::cmp::Reverse(part.0));
+                parts[0].1 +=
+                    if by_chance { " Among so many tests, chance could give that." } else { "" };
+                parts.into_iter().map(|part| part.1).collect::<Vec<_>>().join(" ")
             }
         };
         let (target, field) = nights[0].observed.object();
-        let verdict = if by_chance { Verdict::PossiblyVariable } else { together };
+        let lacks_field =
+            nights.iter().filter_map(|night| night.evidence).any(|own| own.lacks_field);
+        let verdict = if by_chance || lacks_field {
+            together.max(Verdict::PossiblyVariable)
+        } else {
+            together
+        };
         Self {
             target: target.into(),
             field: field.map(Into::into),
@@ -152,28 +168,32 @@ fn counted(title: &str, nights: &[&NightResult]) -> String {
         .iter()
         .filter(|(count, _)| *count > 0)
         .map(|(count, verdict)| format!("{verdict} in {count}"));
-    format!("Within its {} light curves, {title} is {}.", nights.len(), listed(counts))
+    let varying = nights.iter().filter(|night| night.verdict == Verdict::Variable);
+    let bands = listed(distinct(varying.filter_map(|night| night.observed.session.band.as_ref())));
+    let bands = if bands.is_empty() { bands } else { format!(" It varies in {bands}.") };
+    format!("Within its {} light curves, {title} is {}.{bands}", nights.len(), listed(counts))
 }
 
-fn between_nights(test: &LongTerm) -> String {
-    let nights = format!(
-        "Between its {} nights{}",
-        test.nights,
-        test.band.as_ref().map_or(String::new(), |band| format!(" in {band}"))
-    );
+fn between_nights(title: &str, test: &LongTerm) -> String {
+    let band = test.band.as_ref().map_or(String::new(), |band| format!(" in {band}"));
+    let start = format!("Between its {} nights{band}, {title}", test.nights);
     let Some(change) = test.change else {
         return format!(
-            " {nights} it cannot be tested, for want of frames or of stars that they share."
+            "{start} cannot be tested, for want of frames or of stars that they share."
         );
     };
     let (size, p) = (significant(change.amplitude, 2), shown_probability(change.p));
-    match test.verdict {
-        Verdict::Variable => {
-            format!(" {nights} it changes by {size} mag (p = {p}).{}", caveat(change.stars))
+    let stars = change.star_amplitude.map_or(String::new(), |size| {
+        format!(", and its {} field stars by up to {} mag", change.stars, significant(size, 2))
+    });
+    let verb = match test.verdict {
+        Verdict::Variable => "changes",
+        Verdict::PossiblyVariable => "may change",
+        _ => {
+            return format!(
+                "{start} differs by {size} mag{stars}, which is no evidence of change (p = {p})."
+            );
         }
-        Verdict::PossiblyVariable => {
-            format!(" {nights} it may change by {size} mag (p = {p}).{}", caveat(change.stars))
-        }
-        _ => format!(" {nights} it differs by {size} mag, as a constant star might (p = {p})."),
-    }
+    };
+    format!("{start} {verb} by {size} mag{stars} (p = {p}).{}", caveat(change.stars))
 }

@@ -19,7 +19,7 @@ pub(super) fn caveat(stars: usize) -> &'static str {
             " This rests on only two field stars, which say little about the night's own trends."
         }
         LEAST_STARS => {
-            " This rests on three field stars, which are too few to take out a trend that they share."
+            " This rests on only three field stars, with which false alarms are more common."
         }
         _ => "",
     }
@@ -28,7 +28,7 @@ pub(super) fn caveat(stars: usize) -> &'static str {
 /// `rejecting` are the formal tests that reject a constant source.
 pub(super) fn of(field: &ScreenedField, verdict: Verdict, rejecting: &[&NamedTest]) -> String {
     let (target, frames) = (field.night.name(0), field.curves.design().frames());
-    let Some(Evidence { p, change, scatter_ratio }) = field.evidence else {
+    let Some(Evidence { p, change, scatter_ratio, lacks_field }) = field.evidence else {
         let why = if frames < LEAST_FRAMES {
             Reason::TooFewFrames { needed: LEAST_FRAMES, found: frames }
         } else {
@@ -47,10 +47,13 @@ pub(super) fn of(field: &ScreenedField, verdict: Verdict, rejecting: &[&NamedTes
         (Change::Scatter, Some(ratio)) => {
             format!("scatters {} times as much as stars of its brightness", significant(ratio, 2))
         }
-        _ => "changes within a few frames".into(),
+        _ => "changes within a few frames or across gaps".into(),
     };
     let mut text = match verdict {
         Verdict::Variable => format!("{target} {seen}, beyond what {usual} can explain (p = {p})."),
+        Verdict::PossiblyVariable if lacks_field => format!(
+            "{target} plainly changes, but there are too few field stars to show that constant stars do not (p = {p})."
+        ),
         Verdict::PossiblyVariable => {
             format!("{target} {seen}, but {usual} may yet explain that (p = {p}).")
         }
@@ -59,7 +62,7 @@ pub(super) fn of(field: &ScreenedField, verdict: Verdict, rejecting: &[&NamedTes
     if verdict == Verdict::NotVariable {
         text.extend(field.detectable.map(|amplitude| {
             let amplitude = significant(amplitude, 2);
-            format!(" A slow change of {amplitude} mag from peak to peak would most likely have been seen.")
+            format!(" A slow wave of {amplitude} mag from peak to peak would most likely have been seen.")
         }));
         text.extend((!rejecting.is_empty()).then(|| {
             let names = listed(rejecting.iter().map(|test| &test.name));

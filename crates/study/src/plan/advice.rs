@@ -118,7 +118,7 @@ fn recommendation(proposal: &Proposal, best: &Trial) -> String {
         let (model, parameter, size) = term.size();
         let span = match term.per() {
             Some(per) => format!(" per {}", duration(per)),
-            None if term.fills_night() => {
+            None if model == "trend" => {
                 format!(" per night of {}", duration(3600.0 * best.hours))
             }
             None => String::new(),
