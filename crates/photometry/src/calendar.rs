@@ -3,6 +3,15 @@
 pub(crate) const DAY: f64 = 86_400.0;
 /// The Julian date of 1970-01-01 00:00.
 pub(crate) const UNIX_EPOCH_JD: f64 = 2_440_587.5;
+pub(crate) const MJD_ZERO: f64 = 2_400_000.5;
+/// 1899-12-30, from which spreadsheets count days.
+pub(crate) const SPREADSHEET_ZERO: f64 = 2_415_018.5;
+/// Daylight lasts longer than this wherever there are dark nights, and clouds rarely do.
+pub(crate) const DAYTIME_GAP: f64 = 8.0 * 3600.0;
+/// The Julian year, in seconds.
+pub(crate) const YEAR: f64 = 365.25 * DAY;
+/// The Julian date of the Julian epoch 0.0.
+pub(crate) const YEAR_ZERO_JD: f64 = 1_721_045.0;
 
 const MONTHS: [&str; 12] =
     ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
@@ -22,7 +31,7 @@ pub(crate) fn clock(text: &str) -> Option<f64> {
     let hours = whole(parts.next().filter(|part| part.len() <= 2)?)?;
     let minutes = fractional(parts.next()?)?;
     let seconds = parts.next().map_or(Some(0.0), fractional)?;
-    let hours = match suffix.to_ascii_lowercase().as_str() {
+    let hours = match suffix.to_ascii_lowercase().replace('.', "").as_str() {
         // Observing logs count on past midnight, as 25:10.
         "" | "z" | "ut" | "utc" if hours < 48 => hours,
         "am" if hours <= 12 => hours % 12,

@@ -19,7 +19,7 @@ pub(crate) enum Setting {
     InputFormat, Columns, Where, TimeColumn, StarColumn, MagColumn, FluxColumn, ErrorColumn,
     GroupColumn, FrameColumn, BandColumn, TimeFormat, Values, Separator, Decimal, Encoding, Sheet,
     KeepFlagged, Target, Control, Stars, ExcludeStars, ExcludeFrames, ExcludeGroups, GroupSize,
-    Nights,
+    Nights, Per,
 }
 
 impl Setting {
@@ -28,8 +28,13 @@ impl Setting {
         Phrase::Setting(self, Some(value.into()))
     }
 
+    /// As `set_to`, for the value that is most likely right.
+    pub(crate) fn likely(self, value: impl Into<String>) -> Phrase {
+        Phrase::Likely(vec![(self, value.into())])
+    }
+
     /// The name alone. It is made of the words of the variant's name.
-    pub(crate) fn name(self, spelling: Spelling) -> String {
+    fn name(self, spelling: Spelling) -> String {
         let variant = format!("{self:?}");
         let words = variant.replace(char::is_lowercase, "");
         let words = words.chars().zip(variant.split(char::is_uppercase).skip(1));
@@ -56,11 +61,35 @@ impl Setting {
     }
 }
 
+/// A value from a file, as a shell or an experiment's file needs it.
+fn quoted(setting: Setting, value: &str, spelling: Spelling) -> String {
+    match spelling {
+        Spelling::Flag => shell_word(value),
+        Spelling::Key if setting == Setting::Columns => {
+            format!("{:?}", Vec::from_iter(value.split(',')))
+        }
+        Spelling::Key => format!("{value:?}"),
+        Spelling::Argument => value.to_owned(),
+    }
+}
+
+/// Text as one word of a shell's command, in quotes if it needs them.
+pub fn shell_word(text: &str) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || "_-+.,=/:".contains(c);
+    if !text.is_empty() && text.chars().all(is_plain) {
+        text.to_owned()
+    } else {
+        format!("'{}'", text.replace('\'', r"'\''"))
+    }
+}
+
 /// A part of a hint.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Phrase {
     Text(String),
     Setting(Setting, Option<String>),
+    /// The settings that most likely read the file.
+    Likely(Vec<(Setting, String)>),
 }
 
 impl From<String> for Phrase {
@@ -88,11 +117,24 @@ impl Hint {
         Self { template, phrases }
     }
 
+    /// The settings that most likely read the file, ready to add to a command or a call.
+    pub fn likely(&self, spelling: Spelling) -> Option<String> {
+        let settings = self.phrases.iter().find_map(|phrase| match phrase {
+            Phrase::Likely(settings) => Some(settings),
+            _ => None,
+        })?;
+        let spelled = settings
+            .iter()
+            .map(|(name, value)| name.spelled(&Some(quoted(*name, value, spelling)), spelling));
+        Some(spelled.collect::<Vec<_>>().join(if spelling == Spelling::Flag { " " } else { ", " }))
+    }
+
     /// The hint as a sentence, with each setting in backquotes.
     pub fn spelled(&self, spelling: Spelling) -> String {
         let mut phrases = self.phrases.iter().map(|phrase| match phrase {
             Phrase::Text(text) => text.clone(),
             Phrase::Setting(name, value) => format!("`{}`", name.spelled(value, spelling)),
+            Phrase::Likely(_) => format!("`{}`", self.likely(spelling).unwrap_or_default()),
         });
         let texts = self.template.split("{}");
         texts.map(|text| text.to_owned() + &phrases.next().unwrap_or_default()).collect()

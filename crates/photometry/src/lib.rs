@@ -19,6 +19,7 @@ mod error;
 mod field;
 mod hint;
 mod input;
+mod inspect;
 mod layout;
 mod limits;
 mod magnitudes;
@@ -32,8 +33,9 @@ mod words;
 
 pub use error::Error;
 pub use field::{Field, Source};
-pub use hint::{Hint, Spelling};
+pub use hint::{Hint, Spelling, shell_word};
 pub use input::{decode, files};
+pub use inspect::{ColumnReading, Inspection, inspect};
 pub use options::{FORMATS, ReadOptions, TIME_FORMATS};
 pub use read::{read, units};
 pub use session::{Nights, Selection, Session, sessions};

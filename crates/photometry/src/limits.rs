@@ -8,6 +8,8 @@ pub(crate) const LINE_BYTES: usize = 16 << 20;
 pub(crate) const COLUMNS: usize = 500_000;
 /// Rows times the columns that are used.
 pub(crate) const CELLS: usize = 1_000_000_000;
+/// Rows times columns, in the formats whose cells are all held as text.
+pub(crate) const RECORD_CELLS: usize = 50_000_000;
 pub(crate) const FIELDS: usize = 100_000;
 
 /// How large `stored` bytes may become when decompressed. Real tables shrink 3 to 30 times.

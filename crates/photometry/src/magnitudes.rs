@@ -8,3 +8,7 @@ pub(crate) const LARGEST_DIFFERENCE: f64 = 5.0;
 pub(crate) const NEAR_ZERO: f64 = 2.0;
 /// A measurement with a larger error bar has S/N below 2, and is hardly ever reported.
 pub(crate) const LARGEST_ERROR: f64 = 0.5;
+/// No camera measures two stars of one frame, with none between, that differ by more than this.
+pub(crate) const WIDEST_GAP: f64 = 8.0;
+/// Magnitudes for a small relative change in flux.
+pub(crate) const MAG_PER_FRACTION: f64 = 2.5 / std::f64::consts::LN_10;

@@ -16,3 +16,15 @@ pub(crate) fn extremes(values: impl IntoIterator<Item = f64>) -> Option<(f64, f6
     let (low, high) = values.into_iter().fold(start, |(low, high), v| (low.min(v), high.max(v)));
     (low <= high).then_some((low, high))
 }
+
+/// A standard deviation that outliers do not sway, from the median absolute deviation.
+pub(crate) fn scatter(values: &[f64]) -> f64 {
+    let middle = median(values.iter().copied()).unwrap_or(0.0);
+    1.4826 * median(values.iter().map(|value| (value - middle).abs())).unwrap_or(0.0)
+}
+
+/// The same from the steps between successive values, which slow changes do not sway either.
+pub(crate) fn step_scatter(values: &[f64]) -> f64 {
+    let steps: Vec<_> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    scatter(&steps) / std::f64::consts::SQRT_2
+}

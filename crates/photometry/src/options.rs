@@ -1,5 +1,5 @@
 use crate::error::{Error, Result};
-use crate::hint::{Setting, Spelling, hint};
+use crate::hint::{Setting, hint};
 
 /// The values of [`ReadOptions::format`]. The kind of file (text, FITS and so on) always comes
 /// from its content; a format says what the columns mean.
@@ -12,7 +12,7 @@ pub const TIME_FORMATS: &[&str] = &[
     "clock",
 ];
 
-/// Overrides for the reader's guesses. Each is the command-line flag of the same name.
+/// Overrides for the reader's guesses. Most are the command-line flags of the same names.
 ///
 /// A column is given by its name, or by its number counted from 1.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -53,6 +53,8 @@ pub struct ReadOptions {
     pub sheet: Option<String>,
     /// Whether to use measurements that the file marks as saturated or flagged.
     pub keep_flagged: bool,
+    /// Names that the user gives as those of sources. A column so named needs no other evidence.
+    pub sources: Vec<String>,
 }
 
 /// The entry of `choices` that a setting's value names, in any letter case.
@@ -64,10 +66,10 @@ pub(crate) fn choice(
     let Some(value) = value else { return Ok(None) };
     match choices.iter().find(|choice| choice.eq_ignore_ascii_case(value.trim())) {
         Some(choice) => Ok(Some(choice)),
-        None => Err(Error::new(format!(
-            "`{value}` is not a value of `{}`",
-            setting.name(Spelling::Flag)
-        ))
-        .hint(hint!("{} takes one of `{}`", setting, choices.join("`, `")))),
+        None => Err(Error::new(format!("`{value}` is not one of the choices")).hint(hint!(
+            "{} takes one of `{}`",
+            setting,
+            choices.join("`, `")
+        ))),
     }
 }

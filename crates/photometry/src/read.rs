@@ -6,37 +6,96 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use crate::assemble::{self, FieldWithOrigin};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::field::Field;
-use crate::input::files;
+use crate::hint::hint;
+use crate::input::{dataset, files};
 use crate::layout::Layout;
 use crate::options::ReadOptions;
 use crate::table::Table;
 
-/// The sets of files that must be read together. Files of one directory that hold one star each
-/// form a set, and every other file stands alone. Only the start of a large file is looked at.
+/// A file of one star or one image is smaller than this, and other files need not be opened.
+const PIECE_BYTES: u64 = 16 << 20;
+
+/// Telling that a file holds one image takes reading all of it, so larger files are taken not to.
+/// Only IRAF writes so much about one image.
+const IMAGE_BYTES: u64 = 1 << 20;
+
+/// Why a file is read together with others of its folder.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Piece<'a> {
+    OneStar(Option<&'a Path>),
+    /// Every star of one image, under these names of columns.
+    OneImage(Option<&'a Path>, Vec<String>),
+    OfDataset(&'a Path),
+}
+
+/// Files that are read together.
+pub(crate) struct FileSet {
+    pub(crate) paths: Vec<PathBuf>,
+    /// Whether they hold the rows of one table, and not one star each.
+    is_one_table: bool,
+}
+
+impl FileSet {
+    /// The files of each table.
+    pub(crate) fn tables(&self) -> Vec<&[PathBuf]> {
+        self.paths.chunks(if self.is_one_table { self.paths.len() } else { 1 }).collect()
+    }
+
+    pub(crate) fn read(&self, options: &ReadOptions) -> Result<Vec<Field>> {
+        let read_table = |paths: &&[PathBuf]| {
+            let mut table = Table::open(paths, options)?;
+            let layouts = Layout::of(&mut table, options)?;
+            layouts.into_iter().map(|layout| assemble::fields(&table, layout, options)).collect()
+        };
+        let tables: Vec<Result<Vec<_>>> = self.tables().par_iter().map(read_table).collect();
+        let several = tables.len() > 1;
+        let found = tables.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().flatten();
+        if several {
+            assemble::join(found.collect())
+        } else {
+            Ok(found.map(|FieldWithOrigin { field, .. }| field).collect())
+        }
+    }
+}
+
+fn piece<'a>(path: &'a PathBuf, options: &ReadOptions) -> Option<Piece<'a>> {
+    if let Some(root) = dataset::root(path) {
+        return Some(Piece::OfDataset(root));
+    }
+    let length = path.metadata().ok().map(|own| own.len()).filter(|&own| own <= PIECE_BYTES)?;
+    let mut table = Table::open(std::slice::from_ref(path), options).ok()?;
+    let [layout] = &Layout::of(&mut table, options).ok()?[..] else { return None };
+    if (length <= IMAGE_BYTES || table.container == "IRAF") && layout.is_one_image(&table) {
+        return Some(Piece::OneImage(path.parent(), table.names));
+    }
+    layout.is_one_star().then(|| Piece::OneStar(path.parent()))
+}
+
+pub(crate) fn sets(paths: &[PathBuf], options: &ReadOptions) -> Result<Vec<FileSet>> {
+    let paths = files(paths)?;
+    let piece = |path| (paths.len() > 1).then(|| piece(path, options))?;
+    let pieces: Vec<_> = paths.par_iter().map(piece).collect();
+    let (mut sets, mut places) = (Vec::<FileSet>::new(), HashMap::new());
+    for (path, piece) in paths.iter().zip(pieces) {
+        let is_one_table = !matches!(piece, Some(Piece::OneStar(_)));
+        let place = piece.map_or(sets.len(), |piece| *places.entry(piece).or_insert(sets.len()));
+        if place == sets.len() {
+            sets.push(FileSet { paths: Vec::new(), is_one_table });
+        }
+        sets[place].paths.push(path.clone());
+    }
+    Ok(sets)
+}
+
+/// The sets of files that must be read together: the parts of a dataset, and the files of one
+/// directory that hold one star each or one image each. Every other file stands alone.
 ///
 /// # Errors
 /// As [`files`]. A file that cannot be understood stands alone, and [`read`] says why.
 pub fn units(paths: &[PathBuf], options: &ReadOptions) -> Result<Vec<Vec<PathBuf>>> {
-    /// One star's curve is smaller than this, and other files need not be opened.
-    const ONE_STAR_BYTES: u64 = 16 << 20;
-    let paths = files(paths)?;
-    let is_one_star = |path: &PathBuf| {
-        paths.len() > 1
-            && path.metadata().is_ok_and(|metadata| metadata.len() <= ONE_STAR_BYTES)
-            && open(path, options)
-                .is_ok_and(|(_, layout)| layout.is_one_star() && layout.time.is_some())
-    };
-    let one_star: Vec<_> = paths.par_iter().map(is_one_star).collect();
-    let (mut units, mut sets) = (Vec::<Vec<PathBuf>>::new(), HashMap::new());
-    for (path, one_star) in paths.iter().zip(one_star) {
-        let place =
-            if one_star { *sets.entry(path.parent()).or_insert(units.len()) } else { units.len() };
-        units.resize_with(units.len().max(place + 1), Vec::new);
-        units[place].push(path.clone());
-    }
-    Ok(units)
+    Ok(sets(paths, options)?.into_iter().map(|set| set.paths).collect())
 }
 
 /// One [`Field`] for each field and band in the files and directories.
@@ -45,24 +104,14 @@ pub fn units(paths: &[PathBuf], options: &ReadOptions) -> Result<Vec<Vec<PathBuf
 /// If a file cannot be read, is damaged, or is ambiguous in a way that no option settles.
 pub fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Vec<Field>> {
     let mut fields = Vec::new();
-    for unit in units(paths, options)? {
-        let read: Vec<_> = unit.par_iter().map(|path| read_file(path, options)).collect();
-        let found = read.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten();
-        match unit.len() {
-            1 => fields.extend(found.map(|found| found.field)),
-            _ => fields.extend(assemble::join(found.collect())?),
-        }
+    for set in sets(paths, options)? {
+        fields.extend(set.read(options)?);
     }
-    Ok(fields)
-}
-
-fn open(path: &Path, options: &ReadOptions) -> Result<(Table, Layout)> {
-    let mut table = Table::open(path, options)?;
-    let layout = Layout::of(&mut table, options)?;
-    Ok((table, layout))
-}
-
-fn read_file(path: &Path, options: &ReadOptions) -> Result<Vec<FieldWithOrigin>> {
-    let (table, layout) = open(path, options)?;
-    assemble::fields(&table, layout, options)
+    match paths.first() {
+        Some(path) if fields.is_empty() => {
+            Err(Error::in_file(&path.to_string_lossy(), "no night begins on that date")
+                .hint(hint!("check {}: a night has the UT date of its first frame", Where)))
+        }
+        _ => Ok(fields),
+    }
 }

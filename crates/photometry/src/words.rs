@@ -32,6 +32,14 @@ pub(crate) fn fold(name: &str) -> String {
     name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }
 
+/// Whether two names are the same but for case, spaces and underscores: `Blazar A`, `blazar_a`.
+pub(crate) fn is_same_name(a: &str, b: &str) -> bool {
+    fn letters(name: &str) -> impl Iterator<Item = char> {
+        name.chars().filter(|c| !matches!(c, ' ' | '_')).flat_map(char::to_lowercase)
+    }
+    letters(a).eq(letters(b))
+}
+
 /// The positions of `wanted`: its exact matches, or else those that differ in case and padding.
 pub(crate) fn positions<'a>(
     names: impl Iterator<Item = &'a str> + Clone,

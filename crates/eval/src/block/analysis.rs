@@ -20,6 +20,7 @@ pub(super) const ANALYSIS: Builtin = Builtin::new(
     &[
         required("data", Type::Object(Kind::Observations), "The curves."),
         optional("target", Type::Name, "The target, if the file does not mark it."),
+        optional("object", Type::Text, "What to call the target in the results."),
         optional("control", Type::Name, "A star to test in the same way, against the others."),
         optional(
             "tests",
@@ -35,6 +36,11 @@ pub(super) const ANALYSIS: Builtin = Builtin::new(
             "stars",
             Type::STAR_COUNTS,
             "Use the first k of them, the reference star included, for each k. The default is all.",
+        ),
+        optional(
+            "per",
+            Type::List(&Type::Text),
+            "Settings for one object, file, date or band, each as \"V: stars=c1,c2\".",
         ),
         default(
             "screen",
@@ -57,7 +63,9 @@ fn analysis(args: &Args) -> Eval<Value> {
     args.distinct("field_stars")?;
     let choice = Selection {
         target: args.maybe_text("target"),
+        object: args.maybe_text("object"),
         control: args.maybe_text("control"),
+        per: args.texts("per"),
         stars: args.get("field_stars").map(|_| args.texts("field_stars")),
         ..Selection::default()
     };

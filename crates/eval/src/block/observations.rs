@@ -22,7 +22,7 @@ pub(super) const OBSERVATIONS: Builtin = Builtin::new(
         optional(
             "file",
             Type::List(&Type::Text),
-            "Files, or a folder that holds one file for each star.",
+            "Files, or a folder that holds one file for each star or image, or the parts of a dataset.",
         ),
         optional("format", Type::Choice(photometry::FORMATS), "The format."),
         optional(
@@ -33,7 +33,7 @@ pub(super) const OBSERVATIONS: Builtin = Builtin::new(
         optional(
             "where",
             Type::List(&Type::Text),
-            "Keep only the rows that meet each \"COLUMN=VALUE\".",
+            "Keep only the rows that meet each \"COLUMN=VALUE\". \"date=YYYY-MM-DD\" keeps one night.",
         ),
         optional("time_column", Type::Text, "The column of times."),
         optional("star_column", Type::Text, "The column that names the star, in a long table."),
@@ -152,6 +152,7 @@ fn files(args: &Args) -> Eval<Origin> {
         encoding: text("encoding"),
         sheet: text("sheet"),
         keep_flagged: args.flag("keep_flagged"),
+        sources: Vec::new(),
     };
     Ok(Origin::Files(paths, Box::new(options)))
 }
@@ -206,11 +207,21 @@ fn replay(args: &Args) -> Eval<Origin> {
     })
 }
 
-/// The fields of the observations under `key`.
-fn fields(args: &Args, key: &str) -> Eval<Arc<Vec<Field>>> {
+/// The fields of the observations under `key`. `wanted` are the sources that the user names.
+fn fields(args: &Args, key: &str, wanted: Vec<String>) -> Eval<Arc<Vec<Field>>> {
     match &args.object::<Observations>(key).origin {
         Origin::Files(paths, options) => {
-            args.data.read(paths, options).map_err(|error| read_error(args, key, error))
+            let mut read = args.data.read(paths, options);
+            let sources = read.iter().flat_map(|fields| fields.iter()).flat_map(|own| &own.sources);
+            // A column that was in doubt is a source if the user asks for it by name.
+            if wanted
+                .iter()
+                .any(|name| !sources.clone().any(|own| own.name.eq_ignore_ascii_case(name)))
+            {
+                read =
+                    args.data.read(paths, &ReadOptions { sources: wanted, ..(**options).clone() });
+            }
+            read.map_err(|error| read_error(args, key, error))
         }
         Origin::Replay { fields, .. } => Ok(fields.clone()),
     }
@@ -223,9 +234,11 @@ pub(super) fn sessions(
     key: &str,
     choice: Selection,
 ) -> Eval<(Vec<Session>, Vec<String>)> {
-    let (observations, fields) = (args.object::<Observations>(key), fields(args, key)?);
-    let Selection { target, control, stars, .. } = choice;
-    let mut selection = Selection { target, control, stars, ..observations.selection.clone() };
+    let Selection { target, object, control, stars, per, .. } = choice;
+    let wanted = target.iter().chain(&control).chain(stars.iter().flatten()).cloned().collect();
+    let (observations, fields) = (args.object::<Observations>(key), fields(args, key, wanted)?);
+    let mut selection =
+        Selection { target, object, control, stars, per, ..observations.selection.clone() };
     // A simulation's other targets are not field stars.
     if let (Origin::Replay { stars, .. }, None) = (&observations.origin, &selection.stars) {
         let marked = fields[0].target.map(|target| &fields[0].sources[target].name);
@@ -240,7 +253,8 @@ pub(super) fn sessions(
 /// The one night that the observations under `key` hold, and whether it has a target. Where
 /// nothing names one, the first source stands in.
 pub(super) fn one_night(args: &Args, key: &str) -> Eval<(Session, bool)> {
-    let (fields, target) = (fields(args, key)?, args.maybe_text("target"));
+    let target = args.maybe_text("target");
+    let fields = fields(args, key, Vec::from_iter(target.clone()))?;
     let unmarked = fields.first().filter(|field| target.is_none() && field.target.is_none());
     let stand_in = unmarked.and_then(|field| field.sources.first());
     let target = target.or(stand_in.map(|source| source.name.clone()));

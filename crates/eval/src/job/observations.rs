@@ -27,10 +27,15 @@ pub(super) fn selection_fingerprint(selection: &Selection) -> String {
         Nights::Split => "Split",
         Nights::Together => "Together",
     };
+    // Later settings add to the words only where they are used.
+    let later = match (&selection.object, &selection.per[..]) {
+        (None, []) => String::new(),
+        (object, per) => format!(", object: {object:?}, per: {per:?}"),
+    };
     format!(
         "Selection {{ target: {target:?}, control: {control:?}, stars: {stars:?}, \
          exclude_stars: {exclude_stars:?}, exclude_frames: {exclude_frames:?}, \
-         exclude_groups: {exclude_groups:?}, group_size: {group_size:?}, nights: {nights} }}"
+         exclude_groups: {exclude_groups:?}, group_size: {group_size:?}, nights: {nights}{later} }}"
     )
 }
 

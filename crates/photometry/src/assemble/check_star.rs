@@ -1,42 +1,91 @@
-//! The check star of an AAVSO file.
+//! The check stars of an AAVSO file.
+
+use std::collections::HashSet;
 
 use super::clean::blank_markers;
 use super::frames::Frames;
 use super::rows::Rows;
+use crate::calendar::DAYTIME_GAP;
 use crate::field::Source;
 use crate::layout::CheckStarColumns;
 use crate::magnitudes::LARGEST_DIFFERENCE;
 use crate::median::median;
 use crate::table::number::is_missing;
 
-/// The check star measured as the target is, against the comparison star or ensemble, and the name
-/// of that. This is sound only if every frame has the same two.
+/// Where check stars change, a night needs so many frames to have its own. In a sparse curve they
+/// would only cost the frames that lack them.
+const FEWEST_FRAMES: usize = 10;
+/// More than this many are an archive's observers, and not one campaign's choices.
+const MOST_STARS: usize = 100;
+
+/// The check stars, measured as the target is against the comparison star or ensemble, and the name
+/// of that. A night has one only if all of its frames name the same two stars.
 pub(super) fn find(
     check: &CheckStarColumns,
     rows: &Rows,
     frames: &Frames,
-) -> Option<(Source, String)> {
-    let only = |column: usize| {
-        let mut names = rows.labels(column).labels.iter().filter(|name| !is_missing(name));
-        names.next().filter(|_| names.next().is_none()).cloned()
-    };
+) -> Option<(Vec<Source>, String)> {
+    let names =
+        |column: usize| frames.labels(&rows.labels(column).codes, &rows.labels(column).labels).ok();
     let curve = |column: usize| {
         let mut mags = frames.curve(rows.numbers(column));
         mags.iter_mut().filter(|mag| mag.is_infinite()).for_each(|mag| *mag = f64::NAN);
         blank_markers(&mut mags, false);
         mags
     };
-    let (name, comparison) = (only(check.name)?, only(check.comparison_name)?);
-    let mut mags = curve(check.mag);
-    // With an ensemble the check star is already calibrated; otherwise both are instrumental.
-    if !comparison.eq_ignore_ascii_case("ensemble") {
-        mags.iter_mut().zip(curve(check.comparison_mag)).for_each(|(mag, other)| *mag -= other);
-        // Further apart, one of the two is instrumental and the other calibrated.
-        median(mags.iter().copied()).filter(|apart| apart.abs() < LARGEST_DIFFERENCE)?;
+    let (checks, comparisons) = (names(check.name)?, names(check.comparison_name)?);
+    let (own, other) = (curve(check.mag), curve(check.comparison_mag));
+    let pair = |frames: std::ops::Range<usize>| {
+        only(&checks[frames.clone()]).zip(only(&comparisons[frames]))
+    };
+    let mut nights = vec![0..own.len(); 1];
+    if pair(0..own.len()).is_none() {
+        let lengths = frames.times.chunk_by(|a, b| b - a <= DAYTIME_GAP).map(<[_]>::len);
+        nights = lengths
+            .scan(0, |end, length| Some(std::mem::replace(end, *end + length)..*end))
+            .collect();
+        nights.retain(|night| night.len() >= FEWEST_FRAMES);
     }
-    // Some programs write the catalogue's value in every row.
-    let first = median(mags.iter().copied())?;
-    let measured = mags.iter().any(|&mag| mag.is_finite() && mag != first);
-    (measured && name != comparison)
-        .then_some((Source { name, mags, errors: None, pivot: false }, comparison))
+    let (mut sources, mut references) = (Vec::<Source>::new(), HashSet::new());
+    for night in nights {
+        let Some((name, comparison)) = pair(night.clone()).filter(|(a, b)| a != b) else {
+            continue;
+        };
+        // With an ensemble the check star is already calibrated; otherwise both are instrumental.
+        let is_ensemble = comparison.eq_ignore_ascii_case("ensemble");
+        let mags: Vec<_> = night
+            .clone()
+            .map(|frame| own[frame] - if is_ensemble { 0.0 } else { other[frame] })
+            .collect();
+        // Further apart, one of the two is instrumental and the other calibrated.
+        let level = median(mags.iter().copied())
+            .filter(|apart| is_ensemble || apart.abs() < LARGEST_DIFFERENCE);
+        // Some programs write the catalogue's value in every row.
+        if level.is_none_or(|level| mags.iter().all(|&mag| mag.is_nan() || mag == level)) {
+            continue;
+        }
+        let place = sources.iter().position(|source| source.name == name).unwrap_or(sources.len());
+        if place == MOST_STARS {
+            return None;
+        } else if place == sources.len() {
+            sources.push(Source {
+                name: name.to_owned(),
+                mags: vec![f64::NAN; own.len()],
+                errors: None,
+                pivot: false,
+            });
+        }
+        sources[place].mags[night].copy_from_slice(&mags);
+        references.insert(comparison);
+    }
+    let reference = references
+        .iter()
+        .next()
+        .map(|name| if references.len() == 1 { name } else { "comparison" })?;
+    Some((sources, reference.to_owned()))
+}
+
+fn only(names: &[String]) -> Option<&str> {
+    let mut names = names.iter().filter(|name| !is_missing(name));
+    names.next().filter(|first| names.all(|name| name == *first)).map(String::as_str)
 }

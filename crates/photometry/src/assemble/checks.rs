@@ -1,20 +1,10 @@
-//! Checks of the rows that were read, and the errors and notes that they give.
+//! Errors and notes about rows that do not form frames.
 
 use super::frames::Measurements;
-use super::rows::Rows;
-use crate::error::{Error, Result};
-use crate::field::Source;
+use crate::error::Error;
 use crate::hint::hint;
-use crate::layout::Layout;
-use crate::magnitudes::IMPOSSIBLE;
-use crate::median::{extremes, median};
 use crate::table::Table;
-use crate::words::{clip, count, list};
-
-/// No source changes by so many magnitudes.
-const WIDEST_RANGE: f64 = 30.0;
-/// Normalised and relative fluxes are positive and smaller than this, and most magnitudes larger.
-const LARGEST_NORMALISED: f64 = 6.0;
+use crate::words::{clip, count};
 
 pub(super) fn repeated_hours(table: &Table, column: usize) -> Error {
     let column = table.title(column);
@@ -50,29 +40,27 @@ pub(super) fn too_sparse(file: &str, measurements: Measurements, frames: usize) 
     ))
 }
 
-/// Counts taken for magnitudes would give wrong numbers that look right. Large values that hardly
-/// scatter may be a statistician's test data, and get only a note.
-pub(super) fn check_magnitudes(table: &Table, sources: &[Source]) -> Result<Option<String>> {
-    let level = |source: &Source| median(source.mags.iter().copied()).unwrap_or(0.0);
-    let range = |source: &Source| extremes(source.mags.iter().copied()).map_or(0.0, |(a, b)| b - a);
-    let large: Vec<_> = sources.iter().filter(|source| level(source).abs() > IMPOSSIBLE).collect();
-    if let Some(source) = large.iter().find(|source| range(source) > WIDEST_RANGE) {
-        let cause = format!("the values of `{}` do not look like magnitudes", clip(&source.name));
-        return Err(table.error(cause).hint(hint!(
-            "say what they are with {} or {}, or skip the column with {}",
-            Values.set_to("flux"),
-            Values.set_to("mag"),
-            Columns
-        )));
-    }
+pub(super) fn measured_again(table: &Table, frames: usize) -> Error {
+    let cause = format!(
+        "{} repeat the times of others with other values, as if measured twice",
+        count(frames, "frame")
+    );
+    table.error(cause).hint(hint!(
+        "keep one set of rows, as with {}, or name the format with {} if all are separate frames",
+        Where,
+        InputFormat
+    ))
+}
 
-    let small =
-        sources.iter().all(|source| level(source) > 0.0 && level(source) < LARGEST_NORMALISED);
-    let doubtful =
-        large.first().map(|source| format!("the large values of {}", clip(&source.name)));
-    Ok(doubtful
-        .or(small.then(|| "the values".to_owned()))
-        .map(|what| format!("{what} were taken as magnitudes; fluxes need `--values flux`")))
+pub(super) fn uneven_blocks(table: &Table, frame: usize, rows: usize, usual: usize) -> Error {
+    let cause = format!(
+        "frame {} has {} and the first has {usual}, so their places cannot tell the stars apart",
+        frame + 1,
+        count(rows, "row")
+    );
+    table
+        .error(cause)
+        .hint(hint!("add a column that names each row's star, and name it with {}", StarColumn))
 }
 
 pub(super) fn tied_times(times: &[f64]) -> Option<String> {
@@ -80,13 +68,4 @@ pub(super) fn tied_times(times: &[f64]) -> Option<String> {
     (tied > 0).then(|| {
         format!("{} with the same time as the one before, kept in file order", count(tied, "frame"))
     })
-}
-
-pub(super) fn instruments(table: &Table, layout: &Layout, rows: &Rows) -> Option<String> {
-    let column = layout.instrument.filter(|&c| rows.labels(c).labels.len() > 1)?;
-    Some(format!(
-        "column {} has several values ({}), whose zero points may differ; `--where` selects one",
-        table.title(column),
-        list(&rows.labels(column).labels, 4)
-    ))
 }

@@ -1,17 +1,13 @@
 //! From values as written to magnitudes, with every kind of missing value as NaN.
 
-use std::f64::consts::LN_10;
-
 use crate::field::Source;
 use crate::layout::{Series, Uncertainty};
-use crate::magnitudes::{IMPOSSIBLE, NEAR_ZERO};
+use crate::magnitudes::{IMPOSSIBLE, MAG_PER_FRACTION, NEAR_ZERO};
 use crate::median::extremes;
 use crate::table::number::LIMIT;
 use crate::vocabulary::meaning::Scale;
 use crate::words::{count, list};
 
-/// Magnitudes for a small relative change in flux.
-const MAG_PER_FRACTION: f64 = 2.5 / LN_10;
 /// What a flagged value is replaced with, so that it can be counted.
 pub(super) const FLAGGED: f64 = f64::NEG_INFINITY;
 /// Markers such as 99 and 99.999 lie beyond this.
@@ -93,7 +89,7 @@ pub(super) fn source(
             (_, Scale::Mag) if *error >= 9.0 && is_nines(*error) && value.abs() < IMPOSSIBLE => {
                 f64::NAN
             }
-            (_, Scale::Mag) => *error,
+            (_, Scale::Mag) | (Some(Uncertainty::Magnitudes(_)), _) => *error,
             _ => MAG_PER_FRACTION * *error / value,
         };
         *error = if series.scale == Scale::FluxOverOthers { own / (1.0 + value) } else { own };
@@ -143,7 +139,7 @@ fn blank(values: &mut [f64], is_missing: impl Fn(f64) -> bool) -> usize {
 }
 
 /// 99, -999, 99.999, 9.9999 and the like, also after storage in single precision.
-fn is_nines(value: f64) -> bool {
+pub(super) fn is_nines(value: f64) -> bool {
     let size = value.abs();
     if !NINES.contains(&size) && size < 98.0 {
         return false;

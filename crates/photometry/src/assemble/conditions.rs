@@ -12,7 +12,7 @@ pub(super) fn by_frame(
     frames: &Frames,
     target: Option<usize>,
 ) -> Vec<(String, Vec<f64>)> {
-    let stars = layout.star.map(|column| rows.labels(column));
+    let stars = rows.stars(layout);
     let curve = |&(column, condition): &(usize, Condition)| {
         let values = match (condition, stars) {
             (Condition::PierSide, _) => frames.curve(&numbered(rows.labels(column))),

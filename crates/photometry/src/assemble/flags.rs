@@ -6,9 +6,9 @@ use super::clean::FLAGGED;
 use super::rows::Rows;
 use crate::error::Result;
 use crate::hint::hint;
-use crate::layout::{FlagKind, Layout, Series};
+use crate::layout::{Flag, FlagKind, Layout, Series};
 use crate::table::Table;
-use crate::table::number::{Decimal, LIMIT};
+use crate::table::number::{Decimal, LIMIT, is_missing};
 
 const CLEAR: &[&str] = &[
     "", "-", "--", "nan", "na", "null", "none", "indef", "false", "f", "no", "n", "ok", "good",
@@ -17,11 +17,17 @@ const CLEAR: &[&str] = &[
 
 fn is_set(label: &str, kind: FlagKind) -> bool {
     let is = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(label));
-    let zero =
-        [Decimal::POINT, Decimal::COMMA].iter().any(|d| d.parse(label.as_bytes()) == Some(0.0));
+    let number = [Decimal::POINT, Decimal::COMMA].iter().find_map(|d| d.parse(label.as_bytes()));
     match kind {
         FlagKind::Discrepant => is(&["T", "Y"]),
-        _ => !zero && !is(CLEAR),
+        FlagKind::Bits(mask) => number.is_some_and(|number| number as u64 & mask != 0),
+        FlagKind::Zero => number == Some(0.0),
+        FlagKind::Blank => is_missing(label),
+        // A table that has passed through a spreadsheet has lost the leading zeros.
+        FlagKind::Character(place, width) => {
+            !is(CLEAR) && format!("{label:0>width$}").as_bytes()[place] != b'0'
+        }
+        FlagKind::Bad | FlagKind::Quality | FlagKind::Limit => number != Some(0.0) && !is(CLEAR),
     }
 }
 
@@ -51,10 +57,9 @@ pub(super) fn check_quality_flags(table: &Table, layout: &Layout, rows: &Rows) -
 /// A series' values by row, with the marked ones replaced.
 pub(super) fn values<'a>(rows: &'a Rows, layout: &Layout, series: &Series) -> Cow<'a, [f64]> {
     let mut values = Cow::Borrowed(rows.numbers(series.value));
-    let flags = layout.flags.iter().map(|flag| (flag.column, flag.kind));
-    for (column, kind) in flags.chain(series.flag.map(|column| (column, FlagKind::Bad))) {
+    for &Flag { column, kind } in layout.flags.iter().chain(&series.flags) {
         for (row, _) in marked(rows, column, kind).enumerate().filter(|(_, set)| *set) {
-            values.to_mut()[row] = if kind == FlagKind::Limit { LIMIT } else { FLAGGED };
+            values.to_mut()[row] = if kind.marks_limits() { LIMIT } else { FLAGGED };
         }
     }
     if let Some((column, peak)) = layout.saturation.zip(series.peak) {

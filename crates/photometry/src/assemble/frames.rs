@@ -198,5 +198,9 @@ fn tolerance(measurements: Measurements) -> f64 {
         let steps = curve.windows(2).map(|pair| pair[1] - pair[0]);
         steps.filter(|&step| step > 0.0).fold(f64::INFINITY, f64::min)
     });
-    median(closest).map_or(TOLERANCE, |step| TOLERANCE.min(STEP_SHARE * step))
+    tolerance_for(median(closest))
+}
+
+pub(super) fn tolerance_for(step: Option<f64>) -> f64 {
+    step.map_or(TOLERANCE, |step| TOLERANCE.min(STEP_SHARE * step))
 }

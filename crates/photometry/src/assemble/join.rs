@@ -3,14 +3,16 @@
 use std::collections::{HashMap, HashSet};
 
 use super::checks::too_sparse;
-use super::frames::{Frames, MatchError, Measurements};
+use super::frames::{self, Frames, MatchError, Measurements};
 use super::{FieldWithOrigin, named_target};
 use crate::calendar::{DAY, UNIX_EPOCH_JD};
 use crate::error::Result;
 use crate::field::{Field, Source};
+use crate::median::usual_step;
 use crate::vocabulary::names::is_band;
 
-/// Joins the curves of each band. Curves that share no frames, as one star's nights, stay apart.
+/// Joins the curves of each band. Curves that share no frames, as one star's nights or the stars of
+/// two fields, stay apart.
 pub(crate) fn join(curves: Vec<FieldWithOrigin>) -> Result<Vec<Field>> {
     let (mut bands, mut places) = (Vec::<Vec<FieldWithOrigin>>::new(), HashMap::new());
     let suffixes: HashSet<_> = curves.iter().map(|curve| named_band(&curve.field)).collect();
@@ -27,13 +29,49 @@ pub(crate) fn join(curves: Vec<FieldWithOrigin>) -> Result<Vec<Field>> {
         bands[place].push(curve);
     }
     let mut fields = Vec::new();
-    for curves in bands {
+    for curves in bands.into_iter().flat_map(sharing_frames) {
         match join_band(&curves)? {
             Some(field) => fields.push(field),
             None => fields.extend(curves.into_iter().map(|curve| curve.field)),
         }
     }
     Ok(fields)
+}
+
+/// Sets of curves, each of which shares most of its frames with the longest curve of its set.
+fn sharing_frames(curves: Vec<FieldWithOrigin>) -> Vec<Vec<FieldWithOrigin>> {
+    /// So many frames of a curve tell this, and keep a folder of thousands of fields fast.
+    const JUDGED_FRAMES: usize = 9;
+    let times = |curve: &FieldWithOrigin| -> Vec<f64> {
+        curve.field.times.iter().map(|time| curve.origin + time).collect()
+    };
+    let mut order: Vec<_> = (0..curves.len()).collect();
+    order.sort_by_key(|&curve| std::cmp::Reverse(curves[curve].field.times.len()));
+    let (mut longest, mut set_of) = (Vec::<(Vec<f64>, f64)>::new(), vec![0; curves.len()]);
+    for curve in order {
+        let own = times(&curves[curve]);
+        let shares = |(other, tolerance): &(Vec<f64>, f64)| {
+            let is_shared = |&&time: &&f64| {
+                other
+                    .get(other.partition_point(|&other| other < time - tolerance))
+                    .is_some_and(|&other| other <= time + tolerance)
+            };
+            let judged = own.iter().step_by(own.len().div_ceil(JUDGED_FRAMES).max(1));
+            2 * judged.clone().filter(is_shared).count() >= judged.count()
+        };
+        set_of[curve] = longest.iter().position(shares).unwrap_or_else(|| {
+            let tolerance = frames::tolerance_for(usual_step(&own));
+            longest.push((own, tolerance));
+            longest.len() - 1
+        });
+    }
+    let (mut sets, mut places) = (Vec::<Vec<_>>::new(), HashMap::new());
+    for (curve, set) in curves.into_iter().zip(set_of) {
+        let place = *places.entry(set).or_insert(sets.len());
+        sets.resize_with(sets.len().max(place + 1), Vec::new);
+        sets[place].push(curve);
+    }
+    sets
 }
 
 fn named_band(field: &Field) -> Option<String> {
@@ -54,10 +92,6 @@ fn join_band(curves: &[FieldWithOrigin]) -> Result<Option<Field>> {
         let (MatchError::TooSparse(frames) | MatchError::Repeated(frames)) = problem;
         too_sparse(&file, measurements, frames)
     })?;
-    let shortest = curves.iter().map(|curve| curve.field.times.len()).min().unwrap_or(0);
-    if 2 * (times.len() - frames.times.len()) < shortest {
-        return Ok(None);
-    }
 
     let by_row = |values: fn(&Field) -> Option<&Vec<f64>>| -> Vec<f64> {
         let own = |curve: &FieldWithOrigin| {
@@ -85,7 +119,7 @@ fn join_band(curves: &[FieldWithOrigin]) -> Result<Option<Field>> {
     let code = |(label, row)| *firsts.entry(label).or_insert(row);
     let codes: Vec<u32> = labels.iter().zip(0..).map(code).collect();
     let groups = frames.labels(&codes, &labels).ok().filter(|_| first.field.groups.is_some());
-    let target = named_target(&sources, None);
+    let target = named_target(&sources, None, "");
     let own = target.unwrap_or(0);
     let condition = |(name, values): &(String, Vec<f64>)| {
         let mut by_row = vec![f64::NAN; stars.partition_point(|&star| (star as usize) < own)];

@@ -5,24 +5,28 @@ mod checks;
 mod clean;
 mod conditions;
 mod copies;
+mod dates;
 mod flags;
 mod frames;
 mod grid;
 mod join;
 mod midnight;
 mod rows;
+mod sense;
 mod spellings;
+mod zero_points;
 
 use rayon::prelude::*;
 
 use crate::calendar::{DAY, UNIX_EPOCH_JD};
 use crate::error::Result;
 use crate::field::{Field, Source};
-use crate::layout::{FlagKind, Layout, Series};
+use crate::input::stem;
+use crate::layout::{Flag, Layout, Series};
 use crate::options::ReadOptions;
-use crate::table::Table;
+use crate::table::{Column, Table};
 use crate::vocabulary::names::is_target_name;
-use crate::words::fold;
+use crate::words::{fold, is_same_name};
 use clean::MissingCounts;
 use frames::{Frames, MatchError, Measurements};
 pub(crate) use join::join;
@@ -42,28 +46,35 @@ pub(crate) fn fields(
     mut layout: Layout,
     options: &ReadOptions,
 ) -> Result<Vec<FieldWithOrigin>> {
-    let filters = table.filters(&options.filters)?;
+    let mut filters = options.filters.clone();
+    let dates = dates::extract(table, &mut filters);
+    let filters = table.filters(&filters)?;
     // A flag column that the user selects rows by is not applied a second time.
-    layout.flags.retain(|flag| {
-        flag.kind == FlagKind::Limit
+    let applies = |flag: &Flag| {
+        flag.kind.marks_limits()
             || !(options.keep_flagged || filters.iter().any(|f| f.0 == flag.column))
-    });
-    if options.keep_flagged {
-        layout.saturation = None;
-        layout.series.iter_mut().for_each(|series| series.flag = None);
-    }
+    };
+    layout.flags.retain(applies);
+    layout.series.iter_mut().for_each(|series| series.flags.retain(applies));
+    layout.saturation = layout.saturation.filter(|_| !options.keep_flagged);
     let rows = Rows::read(table, &layout, filters)?;
     flags::check_quality_flags(table, &layout, &rows)?;
     let mut notes = layout.notes.clone();
     let subsets = rows.divide(table, &layout, &mut notes)?;
-    let assembler = Assembler { table, layout: &layout, notes };
+    let assembler = Assembler { table, layout: &layout, options, notes };
     let fields: Vec<_> = subsets.into_par_iter().map(|rows| assembler.subset(rows)).collect();
-    Ok(fields.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    let fields = fields.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten();
+    let on_date = |FieldWithOrigin { mut field, origin }| {
+        let shift = if dates.is_empty() { 0.0 } else { dates::keep(&mut field, &dates)? };
+        Some(FieldWithOrigin { field, origin: origin + shift })
+    };
+    Ok(fields.filter_map(on_date).collect())
 }
 
 struct Assembler<'a> {
     table: &'a Table,
     layout: &'a Layout,
+    options: &'a ReadOptions,
     notes: Vec<String>,
 }
 
@@ -91,7 +102,14 @@ impl Assembler<'_> {
         if let Some(column) = layout.star {
             spellings::join(rows.labels_mut(column), &times);
         }
-        let stars = layout.star.map(|column| rows.labels(column));
+        if layout.by_position {
+            let by_name =
+                layout.frame.filter(|_| layout.time.is_none()).map(|column| rows.labels(column));
+            let names: Option<Vec<f64>> =
+                by_name.map(|names| names.codes.iter().map(|&code| code.into()).collect());
+            rows.places = Some(places(table, names.as_ref().unwrap_or(&times))?);
+        }
+        let stars = rows.stars(layout);
         match (&layout.time, layout.frame) {
             (Some(time), _) => {
                 if time.wraps
@@ -137,7 +155,7 @@ impl Assembler<'_> {
         let uncertainties =
             series.uncertainty.map(|uncertainty| rows.numbers(uncertainty.column()));
         let differential = self.layout.pivot.is_some();
-        let Some(stars) = self.layout.star.map(|column| rows.labels(column)) else {
+        let Some(stars) = rows.stars(self.layout) else {
             let name = if series.name.is_empty() { own_name } else { &series.name }.to_owned();
             let (mags, errors) =
                 (frames.curve(&values), uncertainties.map(|all| frames.curve(all)));
@@ -170,7 +188,11 @@ impl Assembler<'_> {
     ) -> Result<FieldWithOrigin> {
         let (table, layout) = (self.table, self.layout);
         let name = rows.common(layout.field);
-        let own_name = name.as_deref().unwrap_or_else(|| stem(&table.file));
+        // A survey numbers its fields, and such a number is not the name of a source.
+        let own_name = name
+            .as_deref()
+            .filter(|_| layout.difference_imaging.is_none())
+            .unwrap_or_else(|| stem(&table.file));
         let (mut sources, mut missing) = (Vec::new(), MissingCounts::default());
         for (source, own) in
             series.iter().flat_map(|series| self.sources(rows, frames, series, own_name))
@@ -179,26 +201,23 @@ impl Assembler<'_> {
             missing.add(own);
         }
         let target = match (&layout.target, layout.star) {
-            _ if sources.len() == 1 => Some(0),
+            _ if sources.len() == 1 || layout.by_position => Some(0),
             (Some(target), _) => series.iter().position(|series| series.name == *target),
-            (None, Some(_)) => named_target(&sources, name.as_deref()),
+            (None, Some(_)) => named_target(&sources, name.as_deref(), stem(&table.file)),
             (None, None) => None,
         };
         let mut notes = [self.notes.clone(), frames.notes.clone(), missing.notes()].concat();
-        if layout.scale_assumed {
-            notes.extend(checks::check_magnitudes(table, &sources)?);
-        }
+
         let check = layout.check.as_ref().and_then(|check| check_star::find(check, rows, frames));
         if layout.check.is_some() && check.is_none() {
             notes.push("no check star: that needs one measured pair of stars throughout".into());
         }
         let (check, comparison) = check.unzip();
-        sources.extend(check);
+        sources.extend(check.into_iter().flatten());
         if let Some(pivot) = comparison.as_ref().or(layout.pivot.as_ref()) {
             let pivot = add_pivot(&mut sources, pivot);
             notes.push(format!("the values are differential, against {pivot}"));
         }
-        notes.extend(checks::instruments(table, layout, rows));
 
         let groups = layout.group.map(|column| {
             let groups = rows.labels(column);
@@ -216,7 +235,7 @@ impl Assembler<'_> {
             name,
             band,
             format: match table.container {
-                "text" | "IRAF" => layout.format.to_owned(),
+                "text" | "IRAF" | "C-Munipack" => layout.format.to_owned(),
                 container => format!("{} ({container})", layout.format),
             },
             columns: layout.describe(table, series),
@@ -231,31 +250,50 @@ impl Assembler<'_> {
             target,
             notes,
         };
-        if layout.time.is_some() {
-            copies::drop(&mut field);
+        sense::check(&mut field, table, layout, self.options)?;
+        let note = zero_points::check(&field, (table, layout), rows, frames)?;
+        field.notes.extend(note);
+        if let Some(time) = &layout.time {
+            let copied = copies::find(&field);
+            // Several observers may well measure at one time.
+            let has_several =
+                layout.instrument.is_some_and(|column| rows.labels(column).labels.len() > 1);
+            let again = copies::measured_again(&field, frames, &copied, time.unit);
+            if let Some(again) = again.filter(|_| self.options.format.is_none() && !has_several) {
+                return Err(checks::measured_again(table, again));
+            }
+            copies::drop(&mut field, &copied);
             field.notes.extend(checks::tied_times(&field.times));
         }
         Ok(FieldWithOrigin { field, origin })
     }
 }
 
-/// A file's name without its extensions.
-fn stem(file: &str) -> &str {
-    let file = file.strip_suffix(".gz").unwrap_or(file);
-    let extension = |(stem, extension): &(&str, &str)| {
-        !stem.is_empty() && extension.starts_with(char::is_alphabetic)
-    };
-    file.rsplit_once('.').filter(extension).map_or(file, |(stem, _)| stem)
+/// Each row's place among those of its frame, which must be equally many in all.
+fn places(table: &Table, frames: &[f64]) -> Result<Column> {
+    let sizes: Vec<_> = frames.chunk_by(|a, b| a == b).map(<[_]>::len).collect();
+    if let Some(frame) = sizes.iter().position(|&size| size != sizes[0]) {
+        return Err(checks::uneven_blocks(table, frame, sizes[frame], sizes[0]));
+    }
+    let codes = (0..frames.len()).map(|row| (row % sizes[0]) as u32).collect();
+    Ok(Column {
+        codes,
+        labels: (1..=sizes[0]).map(|place| place.to_string()).collect(),
+        ..Column::default()
+    })
 }
 
-/// The one source that is named for its field, or is called the target.
-fn named_target(sources: &[Source], field: Option<&str>) -> Option<usize> {
+/// The one source that is named for its field, is called the target, or is named like its file.
+fn named_target(sources: &[Source], field: Option<&str>, file: &str) -> Option<usize> {
     let only = |test: &dyn Fn(&str) -> bool| {
         let mut found = (0..sources.len()).filter(|&source| test(&sources[source].name));
         found.next().filter(|_| found.next().is_none())
     };
     let field = field.map(fold);
-    field.and_then(|field| only(&|name| fold(name) == field)).or_else(|| only(&is_target_name))
+    field
+        .and_then(|field| only(&|name| fold(name) == field))
+        .or_else(|| only(&is_target_name))
+        .or_else(|| only(&|name| is_same_name(name, file)))
 }
 
 /// Adds the implied reference and returns its name. The file may list it already, as all zeros.

@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::clean::is_nines;
+use super::spellings;
 use crate::calendar::{DAY, UNIX_EPOCH_JD};
 use crate::error::Result;
 use crate::hint::hint;
-use crate::layout::{Condition, JULIAN_DATES, Layout, Time};
+use crate::layout::{Condition, DifferenceImaging, JULIAN_DATES, Layout, Series, Time};
 use crate::limits;
 use crate::table::number::{has_nan, is_missing};
 use crate::table::{Column, Extract, Kind, Request, Table};
@@ -19,6 +21,8 @@ pub(super) struct Rows {
     /// In seconds, since 1970 if the layout's times are dated. Empty if it has no times.
     pub(super) times: Vec<f64>,
     pub(super) len: usize,
+    /// Each row's place in its frame, where that is what names the stars.
+    pub(super) places: Option<Column>,
     columns: Vec<Column>,
     /// Where each of the table's columns is, as labels (true) or as numbers.
     slots: Arc<HashMap<(usize, bool), usize>>,
@@ -43,11 +47,13 @@ impl Rows {
             want(Some(series.value), Kind::Number);
             want(series.uncertainty.map(|uncertainty| uncertainty.column()), Kind::Number);
             want(series.minus, Kind::Number);
-            want(series.flag, Kind::Label);
+            series.flags.iter().for_each(|flag| want(Some(flag.column), Kind::Label));
             want(series.peak, Kind::OptionalNumber);
         }
         // In a wide table a frame's name matters only to order rows that have no times.
-        let frame = layout.frame.filter(|_| layout.star.is_some() || layout.time.is_none());
+        let frame = layout
+            .frame
+            .filter(|_| layout.star.is_some() || layout.by_position || layout.time.is_none());
         for column in
             [layout.star, frame, layout.band, layout.field, layout.group, layout.instrument]
         {
@@ -61,6 +67,12 @@ impl Rows {
             want(Some(column), if is_label { Kind::Label } else { Kind::OptionalNumber });
         }
         layout.flags.iter().for_each(|flag| want(Some(flag.column), Kind::Label));
+        [layout.object_id, layout.zero_point_kind].into_iter().for_each(|c| want(c, Kind::Label));
+        layout
+            .difference_imaging
+            .iter()
+            .flat_map(|own| own.columns())
+            .for_each(|c| want(Some(c), Kind::Number));
         if let Some(check) = &layout.check {
             [check.name, check.comparison_name]
                 .into_iter()
@@ -78,12 +90,45 @@ impl Rows {
         let Extract { rows, mut columns } = table.extract(&request)?;
         let timing = columns.split_off(used);
         for (&(index, _), column) in request.columns.iter().zip(&mut columns) {
-            if table.unit(index) == "mmag" || table.names[index].to_lowercase().ends_with("_mmag") {
-                column.numbers.iter_mut().for_each(|value| *value /= 1000.0);
+            if let Some(own) = layout.conversions.get(&index) {
+                // Dividing by 1000 is exact where multiplying by 0.001 is not.
+                let divisor = 1.0 / own.factor;
+                column.numbers.iter_mut().for_each(|value| *value = *value / divisor + own.offset);
             }
         }
-        let times = layout.time.as_ref().map(|time| seconds(time, timing)).unwrap_or_default();
-        Ok(Self { times, len: rows, columns, slots: Arc::new(slots) })
+        let times = layout.time.as_ref().map(|time| seconds(table, time, timing)).transpose()?;
+        let mut read = Self {
+            times: times.unwrap_or_default(),
+            len: rows,
+            places: None,
+            columns,
+            slots: Arc::new(slots),
+        };
+        layout.difference_imaging.inspect(|&own| read.add_reference(own, &layout.series[0]));
+        if let Some(column) = layout.field.filter(|_| layout.fields_are_objects) {
+            let ids = layout.object_id.map(|id| std::mem::take(read.labels_mut(id)));
+            spellings::join_designations(read.labels_mut(column), ids.as_ref());
+        }
+        Ok(read)
+    }
+
+    /// Turns fluxes on difference images into whole fluxes, with a zero point of 0.
+    fn add_reference(&mut self, imaging: DifferenceImaging, series: &Series) {
+        /// In arcsec. A source of the reference image that is further off is another object.
+        const SAME_SOURCE: f64 = 1.0;
+        let flux = |mag: f64| libm::pow(10.0, -0.4 * mag);
+        for row in 0..self.len {
+            let unit = flux(self.numbers(imaging.zero_point)[row]);
+            let near = imaging
+                .reference
+                .filter(|&(_, distance)| self.numbers(distance)[row] < SAME_SOURCE);
+            let reference = near.map_or(0.0, |(mag, _)| flux(self.numbers(mag)[row]));
+            let error = series.uncertainty.map(|error| (error.column(), 0.0));
+            for (column, offset) in error.into_iter().chain([(series.value, reference)]) {
+                let value = &mut self.columns[self.slots[&(column, false)]].numbers[row];
+                *value = *value * unit + offset;
+            }
+        }
     }
 
     pub(super) fn numbers(&self, column: usize) -> &[f64] {
@@ -92,6 +137,11 @@ impl Rows {
 
     pub(super) fn labels(&self, column: usize) -> &Column {
         &self.columns[self.slots[&(column, true)]]
+    }
+
+    /// Each row's source, in a table with a row for each.
+    pub(super) fn stars(&self, layout: &Layout) -> Option<&Column> {
+        layout.star.map(|column| self.labels(column)).or(self.places.as_ref())
     }
 
     pub(super) fn labels_mut(&mut self, column: usize) -> &mut Column {
@@ -179,6 +229,7 @@ impl Rows {
         let start = |rows: &Vec<u32>| Self {
             times: numbers(&self.times, rows),
             len: rows.len(),
+            places: None,
             columns: Vec::new(),
             slots: self.slots.clone(),
         };
@@ -206,7 +257,7 @@ impl Rows {
 }
 
 /// A column of times, then perhaps one of their dates, as seconds.
-fn seconds(time: &Time, columns: Vec<Column>) -> Vec<f64> {
+fn seconds(table: &Table, time: &Time, columns: Vec<Column>) -> Result<Vec<f64>> {
     let mut columns = columns.into_iter().map(|column| column.numbers);
     let (mut times, dates) = (columns.next().unwrap_or_default(), columns.next());
     let zero = time.zero_jd.map_or(0.0, |jd| (jd - UNIX_EPOCH_JD) * DAY / time.unit);
@@ -217,10 +268,19 @@ fn seconds(time: &Time, columns: Vec<Column>) -> Vec<f64> {
     };
     // 0 and -99 stand for no time where dates are counted from long ago.
     let markers = time.kind == Kind::Number && time.zero_jd.is_some_and(|jd| jd < 2_400_001.0);
-    times.par_iter_mut().enumerate().with_min_len(1 << 16).for_each(|(row, value)| {
-        let seconds = (*value + zero) * time.unit + dates.as_ref().map_or(0.0, |dates| dates[row]);
-        let usable = possible.contains(&seconds) && !(markers && *value <= 0.0);
+    let convert = |(row, value): (usize, &mut f64)| {
+        let written = *value;
+        let seconds = (written + zero) * time.unit + dates.as_ref().map_or(0.0, |dates| dates[row]);
+        let usable = possible.contains(&seconds) && !(markers && written <= 0.0);
         *value = if usable { seconds } else { f64::NAN };
-    });
-    times
+        (!usable && written > 0.0 && seconds.is_finite() && !is_nines(written))
+            .then_some((row, written))
+    };
+    let strays = times.par_iter_mut().enumerate().with_min_len(1 << 16).filter_map(convert);
+    let Some((_, stray)) = strays.min_by_key(|(row, _)| *row) else { return Ok(times) };
+    let cause = format!(
+        "column {}: {stray} is not on the scale of the other times, as when JD and MJD are mixed",
+        table.title(time.column)
+    );
+    Err(table.error(cause).hint(hint!("write all times on one scale, or check {}", TimeFormat)))
 }

@@ -1,17 +1,18 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::file_name;
+use super::{dataset, file_name};
 use crate::error::{Error, Result};
 use crate::hint::hint;
 
 const EXTENSIONS: &[&str] = &[
-    "ascii", "csv", "dat", "ecsv", "fit", "fits", "fts", "ipac", "lc", "mag", "parq", "parquet",
-    "pq", "tab", "tbl", "tsv", "txt", "vot", "xls", "xlsx", "xml",
+    "als", "ascii", "cat", "csv", "dat", "ecsv", "fit", "fits", "fts", "ipac", "lc", "mag", "mrt",
+    "parq", "parquet", "pq", "tab", "tbl", "tsv", "txt", "vot", "xls", "xlsx", "xml",
 ];
 const PROSE: &[&str] = &["readme", "license", "licence", "copying", "notes"];
 
-/// The paths, with each directory replaced by the light-curve files directly in it, sorted.
+/// The paths, with each directory replaced by the light-curve files directly in it or in its
+/// partitions (folders such as `band=V`), sorted.
 ///
 /// # Errors
 /// If a path does not exist, or a directory holds no such file.
@@ -23,10 +24,7 @@ pub fn files(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
             found.push(path.clone());
             continue;
         }
-        let entries = std::fs::read_dir(path).map_err(failed)?;
-        let entries = entries.map(|entry| entry.map(|entry| entry.path()).map_err(failed));
-        let mut inside = entries.collect::<Result<Vec<_>>>()?;
-        inside.retain(|path| may_be_table(path) && path.is_file());
+        let mut inside = tables_in(path).map_err(failed)?;
         // VaST leaves many other tables beside its light curves.
         if inside.iter().any(|path| is_vast_curve(path)) {
             inside.retain(|path| is_vast_curve(path));
@@ -44,10 +42,34 @@ pub fn files(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
     Ok(found)
 }
 
+fn tables_in(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
+    let mut found = Vec::new();
+    for entry in std::fs::read_dir(folder)? {
+        let entry = entry?;
+        let path = entry.path();
+        // The entry's own type is not a link's target's, so a loop of links is never entered.
+        if entry.file_type()?.is_dir() && dataset::partition(&path).is_some() {
+            found.extend(tables_in(&path)?);
+        } else if may_be_table(&path) && path.is_file() {
+            found.push(path);
+        }
+    }
+    Ok(found)
+}
+
 fn may_be_table(path: &Path) -> bool {
     let name = file_name(path).to_lowercase();
     let name = name.strip_suffix(".gz").unwrap_or(&name);
-    !name.starts_with(['.', '~'])
+    // IRAF numbers the versions of a file: `image.mag.1`.
+    let unnumbered = name.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches('.');
+    let name = if unnumbered.ends_with(".mag") || unnumbered.ends_with(".als") {
+        unnumbered
+    } else {
+        name
+    };
+    let is_marker = name.starts_with('_') && !name.contains('.');
+    !is_marker
+        && !name.starts_with(['.', '~'])
         && !PROSE.iter().any(|word| name.starts_with(word))
         && name.rsplit_once('.').is_none_or(|(_, extension)| EXTENSIONS.contains(&extension))
 }

@@ -1,10 +1,11 @@
 //! Files on disk: which to read, and their bytes as text.
 
+pub(crate) mod dataset;
 mod directory;
 mod encoding;
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::Path;
 
 use crate::error::{Error, Result};
@@ -23,6 +24,15 @@ pub(crate) struct Input {
 
 pub(crate) fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}
+
+/// A file's name without its extensions.
+pub(crate) fn stem(file: &str) -> &str {
+    let file = file.strip_suffix(".gz").unwrap_or(file);
+    let extension = |(stem, extension): &(&str, &str)| {
+        !stem.is_empty() && extension.starts_with(char::is_alphabetic)
+    };
+    file.rsplit_once('.').filter(extension).map_or(file, |(stem, _)| stem)
 }
 
 impl Input {
@@ -46,9 +56,20 @@ impl Input {
 
     /// Appends up to `most` more bytes of the file.
     pub(crate) fn read(&self, bytes: &mut Vec<u8>, most: u64) -> Result<usize> {
-        bytes.reserve(most.min(self.length) as usize);
+        let room = bytes.try_reserve(most.min(self.length) as usize);
+        room.map_err(|_| self.failure("", io::ErrorKind::OutOfMemory.into()))?;
         let read = (&self.file).take(most).read_to_end(bytes);
-        read.map_err(|cause| Error::in_file(&self.name, cause))
+        read.map_err(|cause| self.failure("", cause))
+    }
+
+    fn failure(&self, context: &str, cause: io::Error) -> Error {
+        match cause.kind() {
+            io::ErrorKind::OutOfMemory => {
+                Error::in_file(&self.name, "there is not enough memory to hold it")
+                    .hint(hint!("save it as plain UTF-8 CSV, which is read in blocks"))
+            }
+            _ => Error::in_file(&self.name, format!("{context}{cause}")),
+        }
     }
 
     /// The whole content, decompressed, given the part that has been read already.
@@ -64,7 +85,7 @@ impl Input {
         flate2::read::MultiGzDecoder::new(&bytes[..])
             .take(limit + 1)
             .read_to_end(&mut plain)
-            .map_err(|cause| Error::in_file(&self.name, format!("damaged gzip data: {cause}")))?;
+            .map_err(|cause| self.failure("damaged gzip data: ", cause))?;
         if plain.len() as u64 > limit { Err(too_large(&self.name, limit)) } else { Ok(plain) }
     }
 }

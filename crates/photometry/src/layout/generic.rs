@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::measures::{NamedColumn, ValueColumns};
-use super::{Columns, Layout, Series, derived, repeats, tags};
+use super::{Columns, Flag, FlagKind, Layout, derived, evidence, repeats, tags};
 use crate::error::{Error, Result};
 use crate::hint::{Setting, hint};
 use crate::median::{extremes, median};
@@ -53,8 +53,11 @@ pub(super) fn map(
             let mut values = best_by_stem(table, measures.values.iter())?;
             let derived = derived::extract(table, &mut values);
             taken.extend(derived.iter().map(|value| value.column));
+            layout.reasons.extend(
+                derived.iter().map(|value| (value.column, "it is worked out from other columns")),
+            );
             layout.notes.extend(derived::note(table, &derived));
-            sources(table, &measures, values, format == Some("wide"))?
+            sources(table, layout, &measures, values, &options.sources, format == Some("wide"))?
         }
     };
     let bands = format != Some("wide") && values.iter().all(|value| is_band(&value.meaning.stem));
@@ -110,12 +113,13 @@ pub(super) fn map(
         let named = names().find(|name| is_target_name(name));
         layout.target =
             named.or(names().find(|name| !is_field_star_name(name))).or(names().next()).cloned();
-        flag_each_star(columns, layout);
-        layout.notes.extend(passed_over(table, layout, &taken).filter(|_| !alone));
+        tags::assign_times(table, layout)?;
+        layout.notes.extend(passed_over(table, layout, &taken, alone));
         if format.is_none() {
             repeats::check(table, layout)?;
         }
     }
+    flag_each_series(columns, layout);
     repeats::check_repeats(table, layout, options)
 }
 
@@ -164,7 +168,7 @@ fn star_column(
     let candidates =
         candidates.chain(columns.all(names::PERHAPS_STAR).map(|column| (column, false)));
     let candidates: Vec<_> = candidates
-        .filter(|(column, _)| filled(column))
+        .filter(|(column, _)| filled(column) && Some(*column) != layout.field)
         .filter(|&(c, sure)| {
             sure || (table.holds_labels(c)
                 && is_long(c)
@@ -173,7 +177,13 @@ fn star_column(
         .collect();
     let within_frames =
         |&&(column, sure): &&(usize, bool)| sure || !is_pointing(table, layout, column);
-    let first = candidates.iter().find(within_frames).or(candidates.first());
+    // An identifier of measurements never repeats, as `source_id` does not beside `object_id`.
+    let may_be_measurements =
+        |c: usize| candidates.len() > 1 || (columns.keys[c] == "sourceid" && !shared_frames);
+    let mut repeating =
+        candidates.iter().filter(|(c, _)| !may_be_measurements(*c) || table.repeats(*c));
+    let first = repeating.clone().find(within_frames).or_else(|| repeating.next());
+    let first = first.or(candidates.first().filter(|_| shared_frames));
     first.map(|(column, _)| *column).filter(|&c| is_long(c) || table.distinct(c) > 1)
 }
 
@@ -248,8 +258,10 @@ fn one_source(table: &Table, measures: &ValueColumns) -> Result<Vec<NamedColumn>
 /// The columns of a table with one frame in each row.
 fn sources(
     table: &Table,
+    layout: &mut Layout,
     measures: &ValueColumns,
     mut values: Vec<NamedColumn>,
+    wanted: &[String],
     wide: bool,
 ) -> Result<Vec<NamedColumn>> {
     let described = |value: &&NamedColumn| value.meaning.scale.is_some();
@@ -268,7 +280,9 @@ fn sources(
             }
             let own = one_source(table, measures)?[0].column;
             values.retain(|value| star(value) || value.column == own);
+            values = evidence::sources(table, layout, measures, values, wanted)?;
         }
+        _ if !wide => values = evidence::sources(table, layout, measures, values, wanted)?,
         // Beside columns that say what they are, a bare name must look like one of them.
         Some(first) => values.retain(|value| {
             let near =
@@ -287,10 +301,11 @@ fn sources(
     Ok(values)
 }
 
-/// A note on columns that look like the sources' but were not taken for sources, by their names.
-fn passed_over(table: &Table, layout: &Layout, taken: &[usize]) -> Option<String> {
+/// A note on columns that could pass for sources but were not taken for them.
+fn passed_over(table: &Table, layout: &Layout, taken: &[usize], alone: bool) -> Option<String> {
     let levels = layout.series.iter().filter(|series| series.scale == Scale::Mag);
-    let (low, high) = extremes(levels.filter_map(|series| median(table.numbers(series.value))))?;
+    let levels = extremes(levels.filter_map(|series| median(table.numbers(series.value))));
+    let (low, high) = levels.unwrap_or((f64::NAN, f64::NAN));
     let uncertainties =
         layout.series.iter().filter_map(|series| Some(series.uncertainty?.column()));
     let values = layout.series.iter().map(|series| series.value);
@@ -299,19 +314,27 @@ fn passed_over(table: &Table, layout: &Layout, taken: &[usize]) -> Option<String
     let alike = |&column: &usize| {
         let near = median(table.numbers(column))
             .is_some_and(|level| (low - NEARBY..high + NEARBY).contains(&level));
-        !used.contains(&column) && near && !table.holds_labels(column)
+        let was_candidate = layout.reasons.contains_key(&column);
+        !used.contains(&column)
+            && (was_candidate || (near && !alone && !table.holds_labels(column)))
     };
     let names = list((0..table.names.len()).filter(alike).map(|column| table.title(column)), 5);
     (!names.is_empty())
         .then(|| format!("not taken as sources: {names}; `--columns` can rename them"))
 }
 
-/// `T1_flag` and `flag_T1` flag the values of one star.
-fn flag_each_star(columns: &Columns, layout: &mut Layout) {
-    for Series { name, flag, .. } in layout.series.iter_mut().filter(|s| !s.name.is_empty()) {
-        let name = key(name);
-        *flag = ["flag", "flags", "saturated"]
-            .iter()
-            .find_map(|word| columns.first(&[&format!("{name}{word}"), &format!("{word}{name}")]));
+/// `T1_flag` and `flag_T1` flag the values of one star, and `l_mag` marks the limits in `mag`.
+fn flag_each_series(columns: &Columns, layout: &mut Layout) {
+    for series in &mut layout.series {
+        let (name, own) = (key(&series.name), &columns.table.names[series.value]);
+        let flag =
+            |word: &&str| columns.first(&[&format!("{name}{word}"), &format!("{word}{name}")]);
+        let bad = ["flag", "flags", "saturated"].iter().find_map(flag).filter(|_| !name.is_empty());
+        let limit = columns
+            .first(&[&format!("l{}", key(own))])
+            .filter(|&c| columns.table.names[c].starts_with("l_"));
+        let flags = [(bad, FlagKind::Bad), (limit, FlagKind::Limit)].into_iter();
+        series.flags =
+            flags.filter_map(|(column, kind)| Some(Flag { column: column?, kind })).collect();
     }
 }

@@ -42,13 +42,20 @@ pub(super) fn guess(table: &Table, format: Option<&str>) -> Result<Guess> {
     let guess = match format {
         Some("iraf") => txdump(table, &appearances),
         Some("wide" | "single") => timed(table, &appearances, format),
-        _ => vast(table, &appearances)
+        Some("aavso") => aavso(table, &appearances),
+        _ => aavso(table, &appearances)
+            .or_else(|| vast(table, &appearances))
             .or_else(|| timed(table, &appearances, format))
             .or_else(|| txdump(table, &appearances)),
     };
     let mut guess = guess.ok_or_else(|| {
         let columns = count(appearances.len(), "column");
         let cause = format!("there is no header, and the {columns} could mean several things");
+        if let Some(names) = likely_names(table, &appearances) {
+            return table
+                .error(cause)
+                .hint(hint!("name them, as with {}, where `-` skips one", Columns.likely(names)));
+        }
         table.error(cause).hint(hint!(
             "name them with {}, as in {}, where `-` skips one",
             Columns,
@@ -90,6 +97,27 @@ fn appearance(table: &Table, column: usize) -> Appearance {
 
 fn named(names: &[&str], format: &'static str) -> Guess {
     Guess { names: names.iter().map(|&name| name.to_owned()).collect(), format, note: None }
+}
+
+/// The AAVSO's older download, which has a band, an observer and a validation letter in set places.
+fn aavso(table: &Table, appearances: &[Appearance]) -> Option<Guess> {
+    const NAMES: &str = "JD,Magnitude,Uncertainty,HQuncertainty,Band,Observer Code,Comment Code(s),\
+        Comp Star 1,Comp Star 2,Charts,Comments,Transformed,Airmass,Validation Flag,Cmag,Kmag,HJD,\
+        Star Name,Observer Affiliation,Measurement Method";
+    let is_letter = |cell: &str| matches!(cell.as_bytes(), [b'A'..=b'Z']);
+    let fits = matches!(
+        appearances,
+        [Appearance::Time, _, _, _, Appearance::Band | Appearance::Text, Appearance::Text, ..]
+    ) && appearances.get(17) == Some(&Appearance::Text)
+        && table.cells(13).all(is_letter);
+    fits.then(|| named(&Vec::from_iter(NAMES.split(',')), "AAVSO download"))
+}
+
+/// The names that are likely if the columns begin with a time, a magnitude and its error bar.
+fn likely_names(table: &Table, appearances: &[Appearance]) -> Option<String> {
+    let [first, Appearance::Real, Appearance::Small, ..] = appearances else { return None };
+    (*first == Appearance::Time || is_time_like(table))
+        .then(|| format!("time,mag,err{}", ",-".repeat(appearances.len() - 3)))
 }
 
 /// JD, magnitude, error, x, y, aperture, image.
@@ -210,7 +238,10 @@ fn is_grouped(table: &Table, column: usize) -> bool {
     rows.sort_by(|a, b| a.0.total_cmp(&b.0));
     let runs = rows.chunk_by(|a, b| a.1 == b.1).count();
     // Midnight may cut one group in two. Times that recur in each run mark stars and not groups.
-    runs < rows.len() && runs <= table.distinct(column) + 1
+    let cut = usize::from(calendar::clock(&table.sample[0][0]).is_some());
+    let is_flag =
+        table.distinct(column) > 1 && table.cells(column).all(|cell| matches!(cell, "0" | "1"));
+    runs < rows.len() && runs <= table.distinct(column) + cut && !is_flag
 }
 
 /// One image column, one of identifiers, and one magnitude with its error beside it.

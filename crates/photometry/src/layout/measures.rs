@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use super::{Series, Uncertainty};
-use crate::magnitudes::{LARGEST_ERROR, NEAR_ZERO};
+use crate::magnitudes::{LARGEST_DIFFERENCE, LARGEST_ERROR, NEAR_ZERO};
 use crate::median::median;
 use crate::table::Table;
 use crate::vocabulary::meaning::{Meaning, Role, Scale};
@@ -45,7 +45,14 @@ impl<'a> ValueColumns<'a> {
             if meaning.role == Role::Housekeeping || !(named || table.is_numeric(column)) {
                 continue;
             }
-            if meaning.role == Role::PerhapsError && !follows_as_error(table, column, &values) {
+            // Journals write `e_mag` for the error of `mag`.
+            let of = |own: &str| {
+                values.iter().rev().take(8).any(|value| table.names[value.column] == own)
+            };
+            if meaning.role == Role::PerhapsError
+                && !name.strip_prefix("e_").is_some_and(of)
+                && !follows_as_error(table, column, &values)
+            {
                 // Alone, `dmag` is a differential magnitude.
                 let differential = key(name).starts_with("dm");
                 meaning = match meaning.scale {
@@ -55,9 +62,18 @@ impl<'a> ValueColumns<'a> {
                     scale => Meaning { scale, ..Meaning::plain(name) },
                 };
             }
+            if meaning.role == Role::Value
+                && is_tagged(table, column, &values)
+                && follows_as_error(table, column, &values)
+            {
+                meaning = Meaning {
+                    role: Role::PerhapsError,
+                    ..values[values.len() - 1].meaning.clone()
+                };
+            }
             if meaning.role == Role::Value {
-                meaning.scale =
-                    meaning.scale.or(is_flux_unit(table.unit(column)).then_some(Scale::Flux));
+                let declared = super::units::unit(table, column).and_then(|unit| unit.scale());
+                meaning.scale = meaning.scale.or(declared.filter(|&scale| scale == Scale::Flux));
                 values.push(NamedColumn { column, meaning });
             } else {
                 by_stem.entry(key(&meaning.stem)).or_default().push(errors.len());
@@ -136,12 +152,15 @@ fn number(key: &str) -> &str {
     &key[key.trim_end_matches(|c: char| c.is_ascii_digit()).len()..]
 }
 
-fn is_flux_unit(unit: &str) -> bool {
-    let unit = unit.to_lowercase();
-    unit.ends_with("jy")
-        || ["adu", "ct", "count", "electron", "e-", "erg"]
-            .iter()
-            .any(|start| unit.starts_with(start))
+/// Whether a name is that of the column before it with a short tag, as `sV` is after `V`.
+fn is_tagged(table: &Table, column: usize, values: &[NamedColumn]) -> bool {
+    let Some(value) = values.last().filter(|value| value.column + 1 == column) else {
+        return false;
+    };
+    let (name, before) = (&table.names[column], &table.names[value.column]);
+    let tag = name.strip_prefix(before).or(name.strip_suffix(before));
+    let level = median(table.numbers(value.column)).unwrap_or(0.0);
+    tag.is_some_and(|tag| (1..=3).contains(&tag.len())) && level.abs() > LARGEST_DIFFERENCE
 }
 
 /// Whether a column is as small beside the brightnesses before it as error bars are.
@@ -153,5 +172,9 @@ fn follows_as_error(table: &Table, column: usize, values: &[NamedColumn]) -> boo
     // Among differential curves named A to E, small values are no sign of an error bar.
     let telling =
         level > NEAR_ZERO || value.meaning.scale.is_some() || table.names[column].len() > 1;
-    telling && median(table.numbers(column)).is_none_or(|usual| (0.0..largest).contains(&usual))
+    let factor = |column| super::units::unit(table, column).map_or(1.0, |unit| unit.factor);
+    let ratio = (factor(column) / factor(value.column)).min(1.0);
+    telling
+        && median(table.numbers(column))
+            .is_none_or(|usual| (0.0..largest).contains(&(usual * ratio)))
 }

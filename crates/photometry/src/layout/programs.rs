@@ -1,9 +1,10 @@
-//! The column maps of programs that write one frame to a row.
+//! Programs whose columns are named after the stars, in ways that a producer's entry cannot say.
 
 use std::collections::HashMap;
 
-use super::{CheckStarColumns, Columns, Flag, FlagKind, Layout, Series, Uncertainty};
+use super::{Columns, Layout, Series, Uncertainty};
 use crate::median::median;
+use crate::table::Table;
 use crate::vocabulary::meaning::{Meaning, Role, Scale};
 use crate::vocabulary::names::{is_band, is_star_name, is_target_name, key};
 use crate::words::clip;
@@ -15,8 +16,8 @@ const MAXIM: &str = "MaxIm DL";
 type Map = fn(&Columns, &mut Layout) -> bool;
 
 /// Each program's name among the formats, and its map.
-pub(super) const PROGRAMS: [(&str, Map); 4] =
-    [("astroimagej", astroimagej), ("maxim", maxim), ("muniwin", differences), ("aavso", aavso)];
+pub(super) const PROGRAMS: [(&str, Map); 3] =
+    [("astroimagej", astroimagej), ("maxim", maxim), ("muniwin", differences)];
 
 fn is_numbered(name: &str, prefix: &str) -> bool {
     let number = name.to_lowercase().strip_prefix(prefix).map(str::parse::<u32>);
@@ -153,11 +154,7 @@ fn differences(columns: &Columns, layout: &mut Layout) -> bool {
     let linked = pairs.first().filter(|(a, b, _)| {
         !(is_band(a) && is_band(b)) && pairs[1..].iter().any(|(c, d, _)| c == b || d == b)
     });
-    let remark =
-        table.preamble.iter().find(|line| line.contains("Aperture:") || line.contains("Filter:"));
-    let band =
-        remark.and_then(|line| line.split_once("Filter:")?.1.split([',', ';', '\t', '"']).next());
-    let band = band.map(str::trim).filter(|band| !band.is_empty()).map(str::to_owned);
+    let band = remarked_band(table);
 
     let own: Vec<_> = (0..table.names.len())
         .filter(|&c| {
@@ -222,31 +219,9 @@ fn differences(columns: &Columns, layout: &mut Layout) -> bool {
     true
 }
 
-fn aavso(columns: &Columns, layout: &mut Layout) -> bool {
-    let report = columns.first(&["kname", "comp1"]).and(columns.first(&["chart"])).is_some();
-    let download = columns.first(&["observercode", "hquncertainty"]).is_some();
-    let Some(mag) = columns.first(&["mag", "magnitude"]).filter(|_| report || download) else {
-        return false;
-    };
-    layout.format = if report { "AAVSO report" } else { "AAVSO download" };
-    // Each object has a field of its own, so none is another's comparison star.
-    layout.field = columns.first(&["name", "starid", "starname"]);
-    // GROUP ties one object's bands together for transformation.
-    layout.group = layout.group.filter(|&column| columns.keys[column] != "group");
-    let uncertainty = columns.first(&["merr", "magerr", "uncertainty"]).map(Uncertainty::Error);
-    layout.series.push(Series { uncertainty, ..Series::new("", mag) });
-    layout.target = Some(String::new());
-    let validation = columns.first(&["validationflag"]);
-    layout.flags.extend(validation.map(|column| Flag { column, kind: FlagKind::Discrepant }));
-    layout.check = check_columns(columns);
-    true
-}
-
-fn check_columns(columns: &Columns) -> Option<CheckStarColumns> {
-    Some(CheckStarColumns {
-        name: columns.first(&["kname", "compstar2"])?,
-        mag: columns.first(&["kmag"])?,
-        comparison_name: columns.first(&["cname", "compstar1"])?,
-        comparison_mag: columns.first(&["cmag"])?,
-    })
+/// The filter in a remark such as `Aperture: 2, Filter: V`.
+pub(super) fn remarked_band(table: &Table) -> Option<String> {
+    let (_, rest) = table.preamble.iter().find_map(|line| line.split_once("Filter:"))?;
+    let band = rest.split([',', ';', '\t', '"']).next()?.trim();
+    (!band.is_empty()).then(|| band.to_owned())
 }

@@ -6,6 +6,7 @@ use std::collections::{HashMap, HashSet};
 use super::Layout;
 use crate::error::Result;
 use crate::hint::{Setting, hint};
+use crate::median::{median, scatter};
 use crate::options::ReadOptions;
 use crate::table::Table;
 use crate::vocabulary::names::key;
@@ -42,8 +43,9 @@ fn chosen(table: &Table, options: &ReadOptions) -> impl Iterator<Item = usize> {
 /// The columns that have no role yet, and that `--where` does not settle.
 fn unused(table: &Table, layout: &Layout, options: &ReadOptions) -> Vec<usize> {
     let roles = [layout.frame, layout.group, layout.instrument].into_iter().flatten();
-    let values = layout.series.iter().flat_map(|series| [Some(series.value), series.flag]);
-    let used: HashSet<_> = (chosen(table, options).chain(roles).chain(values.flatten()))
+    let flags = layout.series.iter().flat_map(|series| &series.flags).map(|flag| flag.column);
+    let values = layout.series.iter().map(|series| series.value).chain(flags);
+    let used: HashSet<_> = (chosen(table, options).chain(roles).chain(values))
         .chain(layout.flags.iter().map(|flag| flag.column))
         .chain(known(layout).unwrap_or_default())
         .collect();
@@ -98,8 +100,9 @@ pub(super) fn alternating(table: &Table, layout: &Layout, options: &ReadOptions)
     ))
 }
 
-/// Refuses a table that was taken to have one frame in each row, if its first rows show otherwise.
-pub(super) fn check(table: &Table, layout: &Layout) -> Result<()> {
+/// Where a table was taken to have one frame in each row but its first rows show otherwise, takes
+/// the rows of a frame as stars by position, or refuses it.
+pub(super) fn check(table: &Table, layout: &mut Layout) -> Result<()> {
     let Some(known) = known(layout) else { return Ok(()) };
     let counts = |extra| counts(table, &known, extra);
     let (repeats, rows) = (counts(None), table.sample.len());
@@ -118,7 +121,7 @@ pub(super) fn check(table: &Table, layout: &Layout) -> Result<()> {
             format!("rows share their frames, and differ in column {}", table.title(column));
         return Err(table.error(cause).hint(hint!(
             "name it with {} or {}, or use {} if every row is a frame",
-            StarColumn,
+            StarColumn.likely(table.handle(column)),
             BandColumn,
             InputFormat.set_to("wide")
         )));
@@ -127,7 +130,16 @@ pub(super) fn check(table: &Table, layout: &Layout) -> Result<()> {
     let most = repeats.iter().max().unwrap_or(&0);
     let shorter = repeats.iter().filter(|&count| count < most).count();
     let regular = repeats.len() >= 3 && shorter <= usize::from(rows > 500);
-    if layout.series.len() == 1 && (regular || layout.time.is_none()) {
+    if layout.series.len() == 1
+        && regular
+        && are_stars(table, layout.series[0].value, known[0], *most)
+    {
+        layout.by_position = true;
+        layout.notes.push(format!(
+            "each frame has {most} rows, which were taken as stars 1 to {most} in that order, \
+             with the target first"
+        ));
+    } else if layout.series.len() == 1 && (regular || layout.time.is_none()) {
         return Err(table
             .error("each frame has several rows, but no column names their sources")
             .hint(hint!(
@@ -137,4 +149,18 @@ pub(super) fn check(table: &Table, layout: &Layout) -> Result<()> {
             )));
     }
     Ok(())
+}
+
+/// Whether the rows come in blocks of `size`, in which each place keeps a brightness of its own.
+/// Frames whose rounded times are equal do not.
+fn are_stars(table: &Table, value: usize, frame: usize, size: usize) -> bool {
+    let blocks = table.sample.chunks_exact(size);
+    let number = |row: &[String]| table.decimal.parse(row[value].as_bytes()).unwrap_or(f64::NAN);
+    let stands_apart = |place: usize| {
+        let steps: Vec<_> =
+            blocks.clone().map(|block| number(&block[place]) - number(&block[place - 1])).collect();
+        median(steps.iter().copied()).is_some_and(|step| step.abs() > 3.0 * scatter(&steps))
+    };
+    blocks.clone().all(|block| block.iter().all(|row| row[frame] == block[0][frame]))
+        && 2 * (1..size).filter(|&place| stands_apart(place)).count() >= size - 1
 }

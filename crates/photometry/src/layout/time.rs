@@ -1,29 +1,22 @@
 //! Which column holds the times, and how they are written.
 
-use super::Columns;
+use super::time_scale::number_scale;
+use super::{Columns, Layout};
 use crate::calendar::{self, DAY, DateOrder, UNIX_EPOCH_JD};
 use crate::error::Result;
 use crate::hint::{Setting, hint};
 use crate::magnitudes::IMPOSSIBLE;
-use crate::median::{median, usual_step};
 use crate::options::{ReadOptions, TIME_FORMATS, choice};
 use crate::table::{Kind, Table};
 use crate::vocabulary::names::{TIME, is_julian, key};
 
-const MJD_ZERO: f64 = 2_400_000.5;
-/// 1899-12-30, from which spreadsheets count days.
-const SPREADSHEET_ZERO: f64 = 2_415_018.5;
 /// From the year 1585 to 2406.
 pub(crate) const JULIAN_DATES: std::ops::Range<f64> = 2_300_000.0..2_600_000.0;
 /// From the year 1900 to 2132.
 pub(super) const MODIFIED_DATES: std::ops::Range<f64> = 15_000.0..100_000.0;
 
-/// The years 2000 to 2036 in a spreadsheet, which are the years 1958 to 1995 as MJD.
-const SPREADSHEET_DATES: std::ops::Range<f64> = 36_526.0..50_000.0;
-/// From the year 1973 to 2096.
-const UNIX_TIMES: std::ops::Range<f64> = 1e8..4e9;
-
 /// How a column's values become seconds.
+#[derive(Clone)]
 pub(crate) struct Time {
     pub(crate) column: usize,
     pub(crate) kind: Kind,
@@ -37,14 +30,48 @@ pub(crate) struct Time {
     pub(crate) date: Option<(usize, Kind)>,
 }
 
+/// The column in which a producer writes days, and the date from which it counts them.
+#[derive(Clone, Copy)]
+pub(super) struct Convention {
+    pub(super) column: usize,
+    pub(super) zero_jd: Option<f64>,
+}
+
+/// One layout for each column of times that the series have.
+pub(super) fn split(
+    columns: &Columns,
+    layout: Layout,
+    options: &ReadOptions,
+) -> Result<Vec<Layout>> {
+    if options.time_column.is_some() || layout.series.iter().all(|series| series.time.is_none()) {
+        return Ok(vec![layout]);
+    }
+    let usual = layout.producer.and_then(|producer| producer.time(columns));
+    let part = |series: &[super::Series]| {
+        let mut part = Layout { series: series.to_vec(), ..layout.clone() };
+        if let Some(column) = series[0].time {
+            let convention = Convention { column, zero_jd: usual.and_then(|usual| usual.zero_jd) };
+            part.time = find(columns, Some(convention), options, &mut Vec::new())?;
+        }
+        Ok(part)
+    };
+    let is_filled = |series: &&[super::Series]| {
+        series[0].time.is_none_or(|time| columns.table.filled(time).next().is_some())
+    };
+    layout.series.chunk_by(|a, b| a.time == b.time).filter(is_filled).map(part).collect()
+}
+
 pub(super) fn find(
     columns: &Columns,
+    convention: Option<Convention>,
     options: &ReadOptions,
     notes: &mut Vec<String>,
 ) -> Result<Option<Time>> {
     let table = columns.table;
     let format = choice(Setting::TimeFormat, options.time_format.as_deref(), TIME_FORMATS)?;
     let chosen = columns.chosen(&options.time_column, Setting::TimeColumn)?;
+    let declared = table.declared.iter().position(|declared| declared.is_time);
+    let chosen = chosen.or(convention.map(|own| own.column)).or(declared);
     let Some(column) = chosen.or_else(|| best_column(columns, format)) else {
         notes.push("no times were found, so the frames are taken as evenly spaced".to_owned());
         return Ok(None);
@@ -59,7 +86,10 @@ pub(super) fn find(
             time.kind = Kind::Stamp(date_order(table, column, format)?);
             time.zero_jd = Some(UNIX_EPOCH_JD);
         }
-        _ => number_scale(table, &mut time, format, notes),
+        _ => {
+            let zero_jd = convention.filter(|own| own.column == column).and_then(|own| own.zero_jd);
+            number_scale(table, &mut time, format, zero_jd, notes)?;
+        }
     }
     let dates =
         (0..table.names.len()).filter(|&c| time.wraps && notation(table, c) == Notation::Date);
@@ -176,86 +206,4 @@ fn date_order(table: &Table, column: usize, format: Option<&str>) -> Result<Date
                 TimeFormat.set_to("mdy")
             ))),
     }
-}
-
-/// The unit that a name or a unit spells out.
-fn stated_unit(text: &str) -> Option<f64> {
-    text.to_lowercase().split(|c: char| !c.is_alphabetic()).find_map(|word| match word {
-        "s" | "sec" | "secs" | "second" | "seconds" => Some(1.0),
-        "min" | "mins" | "minute" | "minutes" => Some(60.0),
-        "h" | "hr" | "hrs" | "hour" | "hours" => Some(3600.0),
-        "d" | "day" | "days" => Some(DAY),
-        _ => None,
-    })
-}
-
-/// The constant in `BJD - 2457000`, or the one that a mission's own name for its dates implies.
-fn stated_zero(text: &str) -> Option<f64> {
-    let numbers = text.split(|c: char| !c.is_ascii_digit() && c != '.');
-    let mut numbers = numbers.filter_map(|number| number.parse::<f64>().ok());
-    let text = text.to_lowercase();
-    let implied = [("btjd", 2_457_000.0), ("bkjd", 2_454_833.0)];
-    let modified = text.contains("mjd");
-    numbers
-        .find(|zero| JULIAN_DATES.contains(zero) || (modified && MODIFIED_DATES.contains(zero)))
-        .map(|zero| if JULIAN_DATES.contains(&zero) { zero } else { zero + MJD_ZERO })
-        .or(implied.into_iter().find(|(name, _)| text.contains(name)).map(|(_, zero)| zero))
-}
-
-fn number_scale(table: &Table, time: &mut Time, format: Option<&str>, notes: &mut Vec<String>) {
-    let (name, unit) = (&table.names[time.column], table.unit(time.column));
-    let label = format!("{name} {unit}");
-    let mut values: Vec<_> = table.numbers(time.column).collect();
-    values.sort_by(f64::total_cmp);
-    let (level, step) = (median(values.iter().copied()).unwrap_or(0.0), usual_step(&values));
-    let (full, modified) = (JULIAN_DATES.contains(&level), MODIFIED_DATES.contains(&level));
-    let julian = is_julian(&label) && format.is_none() || format == Some("jd");
-    let stated = stated_unit(unit).or_else(|| stated_unit(name).filter(|_| !is_julian(name)));
-    let within_day = values.iter().all(|value| (0.0..=24.0).contains(value));
-    let universal = matches!(key(name).as_str(), "ut" | "utc" | "utstart" | "otime") && within_day;
-    let mut guess = |what: &str| {
-        let column = table.title(time.column);
-        notes.push(format!("column {column} was taken as {what}; `--time-format` overrides that"));
-    };
-    (time.unit, time.zero_jd) = match format {
-        Some("mjd") => (DAY, Some(MJD_ZERO)),
-        Some("excel") => (DAY, Some(SPREADSHEET_ZERO)),
-        Some("days") => (DAY, None),
-        Some("hours") => (3600.0, None),
-        Some("minutes") => (60.0, None),
-        Some("seconds") => (1.0, None),
-        Some("unix") => (1.0, Some(UNIX_EPOCH_JD)),
-        _ if full && (julian || stated.is_none_or(|unit| unit == DAY)) => (DAY, Some(0.0)),
-        _ if julian => {
-            let zero = if label.to_lowercase().contains("mjd") { MJD_ZERO } else { 2_400_000.0 };
-            (DAY, stated_zero(&label).or(modified.then_some(zero)))
-        }
-        _ if UNIX_TIMES.contains(&level) && stated.is_none_or(|unit| unit == 1.0) => {
-            guess("seconds since 1970");
-            (1.0, Some(UNIX_EPOCH_JD))
-        }
-        _ if let Some(unit) = stated.filter(|&unit| unit != DAY || !modified) => (unit, None),
-        _ if universal => (3600.0, None),
-        _ if modified && (stated.is_some() || step.is_none_or(|step| step < 10.0)) => {
-            let unclear = SPREADSHEET_DATES.contains(&level);
-            guess(if unclear {
-                "days, since it could be MJD or a spreadsheet's dates"
-            } else {
-                "MJD"
-            });
-            (DAY, (!unclear).then_some(MJD_ZERO))
-        }
-        _ if step.is_some_and(|step| step >= 1.0) => {
-            guess("seconds");
-            (1.0, None)
-        }
-        _ => {
-            guess("days");
-            (DAY, None)
-        }
-    };
-    // Values before 6 and after 18 with a long gap between are hours of the day, across midnight.
-    let crosses = values.first().zip(values.last()).is_some_and(|(a, b)| *a < 6.0 && *b > 18.0)
-        && values.windows(2).any(|pair| pair[1] - pair[0] > 10.0);
-    time.wraps = time.unit == 3600.0 && within_day && (universal || crosses);
 }

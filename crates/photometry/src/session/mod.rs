@@ -1,52 +1,35 @@
 //! From fields with holes in them to complete sets of curves that a test can use.
 
 mod complete;
+mod exclusions;
 mod groups;
+mod identity;
 mod nights;
 mod roles;
-
-use std::collections::HashSet;
-use std::ops::Range;
+mod selection;
 
 use crate::calendar::{DAY, iso_date};
 use crate::error::{Error, Result};
 use crate::field::{Field, Source, pick};
 use crate::hint::{Setting, hint};
-use crate::words::{count, list};
+use crate::words::count;
+use exclusions::{Exclusions, check_numbers};
 use groups::Grouping;
 pub use nights::Nights;
 use roles::Roles;
+pub use selection::Selection;
+use selection::{Subset, subsets};
 
 /// Fewer frames than this cannot form two groups of two.
 const FEWEST_FRAMES: usize = 4;
-
-/// Which sources and frames to use, and how to group the frames.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Selection {
-    /// The source to test. Without it, the format's own target is used.
-    pub target: Option<String>,
-    /// A star to test as the target is tested.
-    pub control: Option<String>,
-    /// Exactly these field stars, in this order.
-    pub stars: Option<Vec<String>>,
-    /// Stars to leave out.
-    pub exclude_stars: Vec<String>,
-    /// Frames to leave out, counted from 1 in time order through each field.
-    pub exclude_frames: Vec<usize>,
-    /// Groups to leave out, counted from 1 through each field before any frame is dropped.
-    pub exclude_groups: Vec<usize>,
-    /// Group every so many consecutive frames, whatever the file says.
-    pub group_size: Option<usize>,
-    /// Whether each night is a session of its own.
-    pub nights: Nights,
-}
 
 /// A target and its field stars in one band, with a value for every source in every frame.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Session {
     /// As [`Field::file`].
     pub file: String,
-    /// As [`Field::name`].
+    /// As [`Field::name`], or else a name that tells apart objects whose targets have one name.
+    /// This and the target's name together stand for one object.
     pub field: Option<String>,
     /// As [`Field::band`].
     pub band: Option<String>,
@@ -93,36 +76,65 @@ pub fn sessions(fields: &[Field], selection: &Selection) -> Result<(Vec<Session>
         return Err(Error::new("a group needs at least 2 frames")
             .hint(hint!("give {} a value of 2 or more", GroupSize)));
     }
-    let (assigned, mut notes) = roles::assign(fields, selection)?;
-    let exclusions = Exclusions {
-        frames: selection.exclude_frames.iter().copied().collect(),
-        groups: selection.exclude_groups.iter().copied().collect(),
-    };
-    let (mut made, mut skipped) = (Vec::new(), Vec::new());
-    let (mut most_frames, mut most_groups) = (0, 0);
-    for roles in &assigned {
-        let field = roles.field;
-        let nights = nights::split(field, selection.nights);
-        let mut groups_before = 0;
-        for night in &nights {
-            let grouping = Grouping::new(field, night.clone(), selection.group_size);
-            let (frames, notes) = exclusions.apply(night.clone(), &grouping, groups_before);
-            groups_before += grouping.count();
-            let (frames, stars, dropped) = complete::complete(roles, frames);
-            let title = || title(field, (nights.len() > 1).then_some(night.start));
-            if frames.len() >= 2 {
-                let notes = [field.notes.clone(), roles.notes.clone(), notes, dropped].concat();
-                made.push((title(), session(roles, &frames, &stars, &grouping, notes)));
-            } else {
-                let notes = [field.notes.clone(), notes, dropped].concat();
-                skipped.push((title(), frames.len(), notes));
+    let (mut made, mut skipped, mut notes) = (Vec::new(), Vec::new(), Vec::new());
+    let (subsets, mut unassigned) = (subsets(fields, selection)?, None);
+    for (index, Subset { selection, nights }) in subsets.iter().enumerate() {
+        let own: Vec<_> = nights.keys().map(|&field| &fields[field]).collect();
+        let (assigned, passed_over) = match roles::assign(&own, selection) {
+            // Where only some objects are given a target, the rest need none.
+            Err(error)
+                if index == 0
+                    && subsets.len() > 1
+                    && own.iter().all(|field| field.target.is_none())
+                    && selection.target.is_none() =>
+            {
+                unassigned = Some(format!("skipped {error}"));
+                continue;
             }
+            outcome => outcome?,
+        };
+        notes.extend(passed_over);
+        let exclusions = Exclusions::new(selection);
+        let (mut most_frames, mut most_groups, mut places) = (0, 0, nights.iter());
+        for roles in &assigned {
+            let field = roles.field;
+            let Some((&place, wanted)) =
+                places.find(|(place, _)| std::ptr::eq(&fields[**place], field))
+            else {
+                continue;
+            };
+            let nights = nights::split(field, selection.nights);
+            let mut groups_before = 0;
+            for night in &nights {
+                let grouping = Grouping::new(field, night.clone(), selection.group_size);
+                let (frames, notes) = exclusions.apply(night.clone(), &grouping, groups_before);
+                groups_before += grouping.count();
+                if !wanted.contains(&night.start) {
+                    continue;
+                }
+                let (frames, stars, dropped) = complete::complete(roles, frames);
+                let title = title(field, (nights.len() > 1).then_some(night.start));
+                if frames.len() >= 2 {
+                    let notes = [field.notes.clone(), roles.notes.clone(), notes, dropped].concat();
+                    let mut session = session(roles, &frames, &stars, &grouping, notes);
+                    session.target.name = selection.object.clone().unwrap_or(session.target.name);
+                    made.push(((place, night.start), title, session));
+                } else {
+                    skipped.push((
+                        title,
+                        frames.len(),
+                        [field.notes.clone(), notes, dropped].concat(),
+                    ));
+                }
+            }
+            most_frames = most_frames.max(field.times.len());
+            most_groups = most_groups.max(groups_before);
         }
-        most_frames = most_frames.max(field.times.len());
-        most_groups = most_groups.max(groups_before);
+        check_numbers(&selection.exclude_frames, most_frames, "frame", Setting::ExcludeFrames)?;
+        check_numbers(&selection.exclude_groups, most_groups, "group", Setting::ExcludeGroups)?;
     }
-    check_numbers(&selection.exclude_frames, most_frames, "frame", Setting::ExcludeFrames)?;
-    check_numbers(&selection.exclude_groups, most_groups, "group", Setting::ExcludeGroups)?;
+    made.sort_by_key(|(place, ..)| *place);
+    notes.extend(unassigned);
 
     if let (true, Some((title, frames, why))) = (made.is_empty(), skipped.first()) {
         let why = why.iter().map(|note| format!("; {note}")).collect::<String>();
@@ -135,9 +147,9 @@ pub fn sessions(fields: &[Field], selection: &Selection) -> Result<(Vec<Session>
         )));
     }
     let long_enough = |session: &Session| session.times.len() >= FEWEST_FRAMES;
-    if made.iter().any(|(_, session)| long_enough(session)) {
-        let short = made.extract_if(.., |(_, session)| !long_enough(session));
-        skipped.extend(short.map(|(title, session)| (title, session.times.len(), Vec::new())));
+    if made.iter().any(|(.., session)| long_enough(session)) {
+        let short = made.extract_if(.., |(.., session)| !long_enough(session));
+        skipped.extend(short.map(|(_, title, session)| (title, session.times.len(), Vec::new())));
     }
     let shown = skipped.iter().take(5).map(|(title, frames, _)| {
         format!("skipped {title}: {}, too few to test", count(*frames, "usable frame"))
@@ -146,49 +158,12 @@ pub fn sessions(fields: &[Field], selection: &Selection) -> Result<(Vec<Session>
     if skipped.len() > 5 {
         notes.push(format!("skipped {} more with too few frames", skipped.len() - 5));
     }
-    Ok((made.into_iter().map(|(_, session)| session).collect(), notes))
-}
-
-struct Exclusions {
-    frames: HashSet<usize>,
-    groups: HashSet<usize>,
-}
-
-impl Exclusions {
-    fn apply(
-        &self,
-        night: Range<usize>,
-        grouping: &Grouping,
-        groups_before: usize,
-    ) -> (Vec<usize>, Vec<String>) {
-        let (mut kept, mut frames, mut groups) = (Vec::new(), Vec::new(), Vec::new());
-        for frame in night {
-            let group = groups_before + grouping.group_of(frame) + 1;
-            if self.groups.contains(&group) {
-                groups.push(group);
-            } else if self.frames.contains(&(frame + 1)) {
-                frames.push(frame + 1);
-            } else {
-                kept.push(frame);
-            }
-        }
-        groups.dedup();
-        let notes = [("group", groups), ("frame", frames)]
-            .into_iter()
-            .filter(|(_, numbers)| !numbers.is_empty())
-            .map(|(noun, numbers)| {
-                format!("excluded {} ({})", count(numbers.len(), noun), list(numbers, 8))
-            });
-        (kept, notes.collect())
+    if selection.object.is_none() {
+        notes.extend(identity::tell_apart(
+            made.iter_mut().map(|((field, _), _, own)| (&fields[*field], own)),
+        ));
     }
-}
-
-fn check_numbers(numbers: &[usize], most: usize, noun: &str, setting: Setting) -> Result<()> {
-    match numbers.iter().find(|number| !(1..=most).contains(number)) {
-        Some(number) => Err(Error::new(format!("there is no {noun} {number} to exclude"))
-            .hint(hint!("{} counts from 1 to {}, in time order", setting, most.to_string()))),
-        None => Ok(()),
-    }
+    Ok((made.into_iter().map(|(.., session)| session).collect(), notes))
 }
 
 fn title(field: &Field, night_start: Option<usize>) -> String {

@@ -1,9 +1,8 @@
 use std::ops::Range;
 
+use crate::calendar::DAYTIME_GAP;
 use crate::field::Field;
 
-/// Daylight lasts longer than this wherever there are dark nights, and clouds rarely do.
-const DAYTIME_GAP: f64 = 8.0 * 3600.0;
 /// A night with this many frames was meant to be studied by itself.
 const MONITORED_FRAMES: usize = 10;
 

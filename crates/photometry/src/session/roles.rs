@@ -25,14 +25,14 @@ pub(super) struct Roles<'a> {
 
 /// The roles in each field that holds the target, and notes on the fields passed over.
 pub(super) fn assign<'a>(
-    fields: &'a [Field],
+    fields: &[&'a Field],
     selection: &Selection,
 ) -> Result<(Vec<Roles<'a>>, Vec<String>)> {
     let (mut holding, mut others) = (Vec::new(), Vec::new());
     // An exact name anywhere rules out looser matches, which would be other stars.
     let exact = |field: &Field| names(field).any(|name| Some(name) == selection.target.as_deref());
-    let any_exact = fields.iter().any(exact);
-    for field in fields {
+    let any_exact = fields.iter().copied().any(exact);
+    for &field in fields {
         let target = match &selection.target {
             Some(_) if any_exact && !exact(field) => None,
             Some(name) => find(field, name)?,
@@ -177,10 +177,11 @@ fn unknown(field: &Field, name: &str, setting: Setting) -> Error {
         .hint(hint!("check {}: {}", setting, choices(names(field), name, "sources")))
 }
 
-fn no_target(fields: &[Field], wanted: Option<&str>) -> Error {
+fn no_target(fields: &[&Field], wanted: Option<&str>) -> Error {
     let Some(first) = fields.first() else { return Error::new("there are no light curves") };
     let mut seen = HashSet::new();
-    let all: Vec<_> = fields.iter().flat_map(names).filter(|name| seen.insert(*name)).collect();
+    let all: Vec<_> =
+        fields.iter().copied().flat_map(names).filter(|name| seen.insert(*name)).collect();
     match wanted {
         Some(name) => {
             let choices = choices(all.iter().copied(), name, "sources");

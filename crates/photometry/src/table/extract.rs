@@ -35,7 +35,7 @@ impl<'a> Cell<'a> {
     }
 
     #[inline(always)]
-    fn number(self, decimal: Decimal) -> Option<f64> {
+    pub(super) fn number(self, decimal: Decimal) -> Option<f64> {
         match self {
             Self::Text(text) => decimal.parse(text),
             Self::Number(value) => Some(if value.is_finite() { value } else { f64::NAN }),
@@ -81,6 +81,12 @@ pub(crate) struct Request {
     /// The columns that tell measurements apart. If the first of `columns` holds lists, so must
     /// one of these.
     pub(crate) distinguishing: Vec<usize>,
+}
+
+impl Request {
+    pub(super) fn used(&self) -> impl Iterator<Item = usize> {
+        self.columns.iter().map(|column| column.0).chain(self.filters.iter().map(|filter| filter.0))
+    }
 }
 
 /// A column as read: `numbers`, or else `codes` that index `labels`.
@@ -174,7 +180,8 @@ pub(super) struct Chunk {
 }
 
 pub(super) struct Collector<'a> {
-    table: &'a Table,
+    /// The table, or the part of it, that is being read.
+    pub(super) table: &'a Table,
     request: &'a Request,
     whole: Chunk,
 }
@@ -193,6 +200,20 @@ impl<'a> Collector<'a> {
     /// Reads `rows` rows into `chunk`. An error comes with its row, and lacks the file and line,
     /// which the caller knows.
     pub(super) fn read_rows<'c>(
+        &self,
+        chunk: &mut Chunk,
+        rows: usize,
+        cells: &impl Cells<'c>,
+    ) -> std::result::Result<(), (usize, Error)> {
+        let declared = &self.table.declared;
+        if self.request.used().all(|column| declared[column].is_plain()) {
+            return self.read_cells(chunk, rows, cells);
+        }
+        let cell = |row, column: usize| declared[column].cell(column, |own| cells.get(row, own));
+        self.read_cells(chunk, rows, &cell)
+    }
+
+    fn read_cells<'c>(
         &self,
         chunk: &mut Chunk,
         rows: usize,

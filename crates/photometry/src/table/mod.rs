@@ -1,6 +1,8 @@
 //! The one table reader. It knows kinds of file, and nothing of what their columns mean.
 
+mod astropy;
 mod binary;
+mod declaration;
 mod dictionary;
 mod digits;
 mod extract;
@@ -10,14 +12,19 @@ mod text;
 
 use std::collections::HashSet;
 use std::fmt::Display;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::hint::{Setting, hint};
-use crate::input::Input;
+use crate::input::{Input, dataset, file_name};
 use crate::options::ReadOptions;
+use crate::vocabulary::names::split_unit;
 use crate::words::{choices, clip, count, positions};
 pub use binary::is_guarding_decoder;
+pub(crate) use declaration::Declaration;
+use extract::{Cell, Chunk, Collector};
 pub(crate) use extract::{Column, Extract, Kind, Request};
 use number::Decimal;
 pub use text::{TextTable, read_text_table};
@@ -34,7 +41,7 @@ pub(crate) struct Table {
     pub(crate) container: &'static str,
     /// Empty for a column that has no name, or that the user skips.
     pub(crate) names: Vec<String>,
-    pub(crate) units: Vec<String>,
+    pub(crate) declared: Vec<Declaration>,
     /// Comments and titles above the data.
     pub(crate) preamble: Vec<String>,
     /// The first rows, each as long as `names`.
@@ -48,11 +55,46 @@ pub(crate) struct Table {
 
 enum Body {
     Text(text::Rows),
+    Records(Vec<Record>),
     Binary(Box<dyn binary::Arrays>),
+    /// The files of a dataset, one after another.
+    Parts(Vec<Table>),
 }
 
+/// A row's line number and cells.
+type Record = (usize, Vec<String>);
+
 impl Table {
-    pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Self> {
+    fn new(file: &str, container: &'static str, names: Vec<String>, body: Body) -> Self {
+        Self {
+            file: file.to_owned(),
+            container,
+            declared: vec![Declaration::default(); names.len()],
+            names,
+            preamble: Vec::new(),
+            sample: Vec::new(),
+            decimal: Decimal::POINT,
+            is_large: false,
+            notes: Vec::new(),
+            body,
+        }
+    }
+
+    /// The table that one file holds, or that several hold between them.
+    pub(crate) fn open(paths: &[PathBuf], options: &ReadOptions) -> Result<Self> {
+        let parts: Vec<_> = paths.par_iter().map(|path| Self::open_file(path, options)).collect();
+        let mut parts = parts.into_iter().collect::<Result<Vec<_>>>()?;
+        let mut table = if parts.len() == 1 { parts.remove(0) } else { Self::join(paths, parts)? };
+        if table.sample.is_empty() && !matches!(table.body, Body::Text(_)) {
+            return Err(table.error("the table has no rows"));
+        }
+        if let Some(names) = &options.columns {
+            table.rename(names)?;
+        }
+        Ok(table)
+    }
+
+    fn open_file(path: &Path, options: &ReadOptions) -> Result<Self> {
         let input = Input::open(path)?;
         let mut head = Vec::new();
         input.read(&mut head, HEAD_BYTES)?;
@@ -68,10 +110,38 @@ impl Table {
             }
         };
         table.is_large = large;
-        if let Some(names) = &options.columns {
-            table.rename(names)?;
+        table.apply_declarations();
+        for (name, value) in
+            dataset::root(path).map(|_| dataset::partitions(path)).unwrap_or_default()
+        {
+            table.add_constant(&name, &value);
         }
         Ok(table)
+    }
+
+    fn join(paths: &[PathBuf], mut parts: Vec<Self>) -> Result<Self> {
+        let (first, last) = (&parts[0], &parts[parts.len() - 1]);
+        let units = |part: &Self| -> Vec<_> {
+            part.declared.iter().map(|own| (own.unit.clone(), own.zero_jd)).collect()
+        };
+        let differs = |part: &&Self| part.names != first.names || units(part) != units(first);
+        if let Some(other) = parts.iter().find(differs) {
+            let cause = format!("its columns or units are not those of {}", first.file);
+            return Err(other.error(cause).hint(hint!(
+                "these files are read as parts of one table; move apart any that is not"
+            )));
+        }
+        let folder = dataset::root(&paths[0]).filter(|folder| folder.file_name().is_some());
+        let file = folder.map_or_else(|| format!("{} to {}", first.file, last.file), file_name);
+        let mut whole =
+            Self::new(&file, first.container, first.names.clone(), Body::Parts(Vec::new()));
+        (whole.declared, whole.preamble) = (first.declared.clone(), first.preamble.clone());
+        (whole.decimal, whole.notes) = (first.decimal, first.notes.clone());
+        let samples = parts.iter_mut().map(|part| std::mem::take(&mut part.sample));
+        whole.sample =
+            samples.collect::<Vec<_>>().into_iter().flatten().take(SAMPLE_ROWS).collect();
+        whole.is_large = parts.iter().any(|part| part.is_large);
+        Ok(Self { body: Body::Parts(parts), ..whole })
     }
 
     fn rename(&mut self, names: &[String]) -> Result<()> {
@@ -99,6 +169,14 @@ impl Table {
             "" => (column + 1).to_string(),
             name => format!("`{}`", clip(name)),
         }
+    }
+
+    /// A column as a setting can name it.
+    pub(crate) fn handle(&self, column: usize) -> String {
+        let name = &self.names[column];
+        let is_plain = !name.is_empty() && clip(name) == *name && !name.contains('=');
+        let is_unique = self.names.iter().filter(|own| *own == name).count() == 1;
+        if is_plain && is_unique { name.clone() } else { (column + 1).to_string() }
     }
 
     /// The column that a setting names.
@@ -158,12 +236,20 @@ impl Table {
 
     /// Whether any two rows agree in a column. If none do in the sample, the rest is read.
     pub(crate) fn repeats(&self, column: usize) -> bool {
-        let in_rest = || {
-            let request = Request { columns: vec![(column, Kind::Label)], ..Request::default() };
-            // A damaged row is reported when the table is read in earnest.
-            self.extract(&request).is_ok_and(|all| all.columns[0].labels.len() < all.rows)
-        };
-        self.distinct(column) < self.sample.len() || in_rest()
+        self.distinct(column) < self.sample.len()
+            || self.labels(column).is_some_and(|(labels, rows)| labels < rows)
+    }
+
+    /// Whether all rows agree in a column. If those of the sample do, the rest is read.
+    pub(crate) fn has_one_value(&self, column: usize) -> bool {
+        self.distinct(column) == 1 && self.labels(column).is_some_and(|(labels, _)| labels == 1)
+    }
+
+    /// How many different cells and how many rows a whole column has. A damaged row is reported
+    /// when the table is read in earnest.
+    fn labels(&self, column: usize) -> Option<(usize, usize)> {
+        let request = Request { columns: vec![(column, Kind::Label)], ..Request::default() };
+        self.extract(&request).ok().map(|all| (all.columns[0].labels.len(), all.rows))
     }
 
     /// How many different cells a column has in the sample.
@@ -171,23 +257,33 @@ impl Table {
         self.cells(column).collect::<HashSet<_>>().len()
     }
 
-    /// A column's unit, from the file or from the brackets that end its name.
+    /// A column's unit, from the file or from the end of its name.
     pub(crate) fn unit(&self, column: usize) -> &str {
-        let bracketed = self.names[column]
-            .strip_suffix([')', ']'])
-            .and_then(|name| name.rsplit_once(['(', '[']));
-        match self.units[column].trim_matches(['(', ')', '[', ']', ' ']) {
-            "" => bracketed.map_or("", |(_, unit)| unit.trim()),
+        match self.declared[column].unit.trim_matches(['(', ')', '[', ']', ' ']) {
+            "" => split_unit(&self.names[column]).1,
             unit => unit,
         }
     }
 
     pub(crate) fn extract(&self, request: &Request) -> Result<Extract> {
-        let mut collector = extract::Collector::new(self, request);
-        match &self.body {
-            Body::Text(rows) => rows.read(self, request, &mut collector)?,
-            Body::Binary(arrays) => binary::read(&**arrays, self, request, &mut collector)?,
-        }
+        let mut collector = Collector::new(self, request);
+        self.read(request, &mut collector)?;
         collector.finish()
+    }
+
+    fn read<'a>(&'a self, request: &Request, collector: &mut Collector<'a>) -> Result<()> {
+        collector.table = self;
+        match &self.body {
+            Body::Text(rows) => rows.read(self, request, collector),
+            Body::Binary(arrays) => binary::read(&**arrays, self, request, collector),
+            Body::Parts(parts) => parts.iter().try_for_each(|part| part.read(request, collector)),
+            Body::Records(rows) => {
+                let mut chunk = Chunk::new(request);
+                let cell = |row: usize, column: usize| Cell::Text(rows[row].1[column].as_bytes());
+                let outcome = collector.read_rows(&mut chunk, rows.len(), &cell);
+                outcome.map_err(|(row, error)| text::at_line(&self.file, rows[row].0, error))?;
+                collector.add(&mut [chunk], 1.0)
+            }
+        }
     }
 }

@@ -2,39 +2,40 @@
 
 use std::ops::Range;
 
-use super::names::{self, is_time_name, key, without_unit};
+use super::names::{self, is_time_name, key, split_unit};
 
 const MAG: &[&str] = &["mag", "mags", "magnitude", "magnitudes", "mmag"];
 const FLUX: &[&str] = &["flux", "fluxes", "counts", "count", "cnts", "sum", "adu", "intensity"];
 const ERROR: &[&str] =
     &["err", "error", "errors", "errs", "sigma", "unc", "uncert", "uncertainty", "noise"];
 /// Error bars only if the values agree: `E` may be a star, and `std` a standard.
-const PERHAPS_ERROR: &[&str] = &["e", "d", "dm", "sd", "sig", "std", "stdev", "stddev", "rms"];
+const PERHAPS_ERROR: &[&str] =
+    &["e", "er", "d", "dm", "sd", "sig", "std", "stdev", "stddev", "rms"];
 
 const SNR: &[&str] = &["sn", "signaltonoise", "signaltonoiseratio"];
 const DIFFERENTIAL: &[&str] = &["diff", "differential", "delta", "rel", "relative", "δ"];
 /// How a value was measured, with the preferred ways first.
 #[rustfmt::skip]
 const METHOD: &[&str] = &[
-    "inst", "instr", "instrumental", "pdcsap", "net", "auto", "aper", "aperture", "ap", "psf",
+    "inst", "instr", "instrumental", "net", "auto", "aper", "aperture", "ap", "psf", "pdcsap",
     "sap", "raw", "cal", "calib", "calibrated", "corr", "corrected", "norm", "normalized",
     "normalised", "obs", "observed", "apparent", "iso", "best", "detrended",
 ];
 /// So many of `METHOD`, from its start, are preferred to a column that names no method.
-const PREFERRED_METHODS: usize = 5;
+const PREFERRED_METHODS: usize = 4;
 /// A column with one of these words is no source's brightness.
 #[rustfmt::skip]
 const HOUSEKEEPING: &[&str] = &[
     "airmass", "alt", "altitude", "angle", "annulus", "area", "az", "azimuth", "back", "backgr",
-    "background", "bg", "bkg", "cat", "catalog", "catalogue", "ccd", "centr", "centroid", "chi",
-    "color", "colour", "column", "date", "dec", "elevation", "ellipticity", "elongation", "exp",
-    "exposure", "exptime", "fit", "flag", "flags", "focus", "frame", "fwhm", "gain", "ha",
+    "background", "bg", "bkgd", "bkg", "cat", "catalog", "catalogue", "ccd", "centr", "centroid",
+    "chi", "color", "colour", "column", "date", "dec", "elevation", "ellipticity", "elongation",
+    "exp", "exposure", "exptime", "fit", "flag", "flags", "focus", "frame", "fwhm", "gain", "ha",
     "humidity", "idx", "index", "itime", "lim", "limit", "limiting", "max", "mean", "median", "min",
     "model", "moon", "msky", "night", "peak", "phase", "pixel", "pixels", "pressure", "ra",
-    "radius", "resid", "residual", "roundness", "row", "seeing", "serial", "sharp", "sharpness",
-    "sky", "slice", "temp", "temperature", "time", "unnamed", "weight", "width", "wind", "x",
-    "xcenter", "xcentroid", "xpos", "y", "ycenter", "ycentroid", "ypos", "zero", "zeropoint", "zp",
-    "zprms", "zpt",
+    "radius", "resid", "residual", "roundness", "row", "rv", "seeing", "serial", "sharp",
+    "sharpness", "sky", "skybr", "skylevel", "skyval", "slice", "temp", "temperature", "time",
+    "unnamed", "velocity", "vrad", "weight", "width", "wind", "x", "xcenter", "xcentroid", "xpos",
+    "y", "ycenter", "ycentroid", "ypos", "zero", "zeropoint", "zp", "zprms", "zpt",
 ];
 const ROW_NUMBERS: &[&str] = &["", "n", "no", "nr", "num", "number", "id", "seq", "obs", "point"];
 
@@ -85,8 +86,7 @@ pub(crate) fn is_known_name(name: &str) -> bool {
 
 impl Meaning {
     pub(crate) fn of(whole: &str) -> Self {
-        let bare = without_unit(whole);
-        let unit = whole.trim_start()[bare.len()..].trim_matches([' ', '(', ')', '[', ']']);
+        let (bare, unit) = split_unit(whole);
         // A number in brackets is no unit: it tells IRAF's apertures apart.
         let name = if unit.contains(|c: char| c.is_ascii_digit()) { whole } else { bare };
         let mut meaning = Self::plain(whole);
@@ -96,7 +96,7 @@ impl Meaning {
         let word = |span: &Range<usize>| name[span.clone()].to_lowercase();
         // In a longer name, a capital D or E is part of a designation.
         let letter =
-            |span: &Range<usize>| rest.len() > 1 && ["D", "E"].contains(&&name[span.clone()]);
+            |span: &Range<usize>| rest.len() > 1 && ["D", "E", "ER"].contains(&&name[span.clone()]);
         let perhaps =
             rest.iter().position(|span| PERHAPS_ERROR.contains(&&*word(span)) && !letter(span));
         if let (Some(at), Role::Value) = (perhaps, meaning.role) {
@@ -155,12 +155,21 @@ impl Meaning {
         Self { role: Role::Value, scale: None, differential: false, stem, methods: Vec::new() }
     }
 
+    /// Whether the name is like `mag_aper_2` or `mag_5px`, which number an aperture and not a star.
+    pub(crate) fn is_aperture(&self) -> bool {
+        let is_tagged =
+            self.methods.iter().any(|&method| ["ap", "aper", "aperture"].contains(&METHOD[method]));
+        let size = ["px", "pix", "arcsec"].iter().find_map(|unit| self.stem.strip_suffix(unit));
+        size.or(is_tagged.then_some(&self.stem)).is_some_and(|size| size.parse::<f64>().is_ok())
+    }
+
     /// Lower is better, among columns for one star.
     pub(crate) fn rank(&self) -> (bool, bool, u8) {
         let method = match self.methods.iter().min() {
             Some(&method) if method < PREFERRED_METHODS => 0,
             None => 1,
-            Some(_) => 2,
+            Some(&method) if METHOD[method] == "pdcsap" => 2,
+            Some(_) => 3,
         };
         (self.differential, self.scale != Some(Scale::Mag), method)
     }

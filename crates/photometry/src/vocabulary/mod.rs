@@ -2,3 +2,4 @@
 
 pub(crate) mod meaning;
 pub(crate) mod names;
+pub(crate) mod units;

@@ -6,13 +6,13 @@ pub(crate) const TIME: &[&str] = &[
     "hjd", "hjdutc", "bjdtdb", "bjd", "hmjd", "bmjd", "btjd", "bkjd", "rjd", "tjd", "dateobs",
     "datetime", "timestamp", "utc", "time", "otime", "obstime", "timeobs", "ut", "utstart",
     "midtime", "tmid", "date", "obsdate", "utdate", "t", "seconds", "minutes", "hours", "days",
-    "hour", "epoch",
+    "hour", "epoch", "year", "timebinstart",
 ];
 /// Names that mean a source's identity and nothing else.
 #[rustfmt::skip]
 pub(crate) const STAR: &[&str] = &[
     "starid", "starname", "sourceid", "sourcename", "objectid", "objid", "oid", "starno",
-    "starnumber", "starnum",
+    "starnumber", "starnum", "diaobjectid",
 ];
 /// Names that a row number, a field's name or one star's magnitudes may have too.
 #[rustfmt::skip]
@@ -38,8 +38,9 @@ pub(crate) const SEEING: &[&str] = &["seeing", "fwhmmean", "fwhm", "fwhmimage", 
 pub(crate) const PIER_SIDE: &[&str] =
     &["pierside", "sideofpier", "meridianflip", "meridianside", "flip", "flipped", "pier"];
 #[rustfmt::skip]
-pub(crate) const EXPOSURE: &[&str] =
-    &["exptime", "exposuretime", "exposure", "exptim", "itime", "texp", "integrationtime", "exp"];
+pub(crate) const EXPOSURE: &[&str] = &[
+    "exptime", "exposuretime", "exposure", "exptim", "itime", "texp", "integrationtime", "exp",
+];
 #[rustfmt::skip]
 pub(crate) const X_POSITION: &[&str] = &[
     "xij", "xfits", "x", "xcenter", "xcentroid", "ximage", "xpos", "xpix", "centroidx", "momcentr1",
@@ -49,29 +50,44 @@ pub(crate) const Y_POSITION: &[&str] = &[
     "yij", "yfits", "y", "ycenter", "ycentroid", "yimage", "ypos", "ypix", "centroidy", "momcentr2",
 ];
 pub(crate) const INSTRUMENT: &[&str] =
-    &["observercode", "observer", "obscode", "telescope", "instrument", "camera"];
+    &["observercode", "observer", "obscode", "telescope", "instrument", "camera", "observatory"];
 /// Flags that are set on a bad measurement.
 pub(crate) const BAD: &[&str] =
     &["catflags", "saturated", "issaturated", "sat", "bad", "flagged", "pier", "sapquality"];
 /// Flags whose sense is a matter of convention.
 pub(crate) const QUALITY: &[&str] = &["flag", "flags", "quality", "qualityflag", "photflag"];
-pub(crate) const LIMIT: &[&str] =
-    &["upperlimit", "isupperlimit", "islimit", "fainterthan", "nondetection", "ul", "limitflag"];
+pub(crate) const LIMIT: &[&str] = &[
+    "upperlimit",
+    "isupperlimit",
+    "islimit",
+    "fainterthan",
+    "nondetection",
+    "nondet",
+    "ul",
+    "limitflag",
+];
 
 const TARGET: &[&str] =
     &["target", "quasar", "qso", "blazar", "agn", "variable", "var", "object", "obj", "q"];
 const FIELD_STAR: &[&str] =
     &["comp", "comparison", "cmp", "check", "chk", "ref", "reference", "star", "control"];
 
-/// A name without a unit in brackets at its end.
-pub(crate) fn without_unit(name: &str) -> &str {
-    let start = name.rfind(['(', '[']).filter(|&at| at > 0 && name.ends_with([')', ']']));
-    name[..start.unwrap_or(name.len())].trim()
+/// A name, and the unit that ends it: in brackets, or as in `flux_mJy`.
+pub(crate) fn split_unit(name: &str) -> (&str, &str) {
+    const SUFFIXES: &[&str] = &["mmag", "jy", "mjy", "ujy", "njy", "ppm", "ppt"];
+    let bracketed = name.strip_suffix([')', ']']).and_then(|name| name.rsplit_once(['(', '[']));
+    let suffixed = name
+        .rsplit_once('_')
+        .filter(|(_, unit)| SUFFIXES.iter().any(|own| own.eq_ignore_ascii_case(unit)));
+    let (name, unit) =
+        bracketed.or(suffixed).filter(|(name, _)| !name.is_empty()).unwrap_or((name, ""));
+    (name.trim(), unit.trim())
 }
 
 /// A name's letters and digits in lower case, without its unit.
 pub(crate) fn key(name: &str) -> String {
-    without_unit(name)
+    split_unit(name)
+        .0
         .chars()
         .filter(|c| c.is_alphanumeric())
         .flat_map(char::to_lowercase)
@@ -86,6 +102,7 @@ pub(crate) fn is_julian(name: &str) -> bool {
             || word.starts_with("jd")
             || word.get(1..).is_some_and(|rest| rest.starts_with("jd"))
             || word.get(2..) == Some("jd")
+            || word.ends_with("mjd")
     })
 }
 
@@ -100,8 +117,11 @@ pub(crate) fn is_descriptive(key: &str) -> bool {
 }
 
 pub(crate) fn is_band(name: &str) -> bool {
-    const LONGER: &[&str] =
-        &["Rc", "Ic", "Ks", "CV", "CR", "TG", "TB", "TR", "SG", "SR", "SI", "zg", "zr", "zi"];
+    #[rustfmt::skip]
+    const LONGER: &[&str] = &[
+        "Rc", "Ic", "Ks", "CV", "CR", "TG", "TB", "TR", "SG", "SR", "SI", "zg", "zr", "zi", "BP",
+        "RP", "W1", "W2", "FUV", "NUV", "UVW1", "UVW2", "UVM2",
+    ];
     let letter = name.trim_end_matches('\'');
     (letter.len() == 1 && "UBVRIJHKGugrizybv".contains(letter)) || LONGER.contains(&name)
 }
@@ -118,7 +138,7 @@ pub(crate) fn mentions_filter(key: &str) -> bool {
     key.starts_with("filt") || key.ends_with("filter") || key.ends_with("band")
 }
 
-fn unnumbered(key: &str) -> &str {
+pub(crate) fn unnumbered(key: &str) -> &str {
     key.trim_end_matches(|c: char| c.is_ascii_digit())
 }
 
@@ -138,4 +158,25 @@ pub(crate) fn is_star_name(name: &str) -> bool {
     is_target_name(name)
         || FIELD_STAR.iter().any(|start| word == *start || word.strip_suffix("star") == Some(start))
         || (word.len() < key.len() && ["c", "s", "k", "t"].contains(&word))
+}
+
+/// Whether a name is a variable star's or a catalogue's: `RR Lyr`, `HD 1234`, `3C273`.
+pub(crate) fn is_catalogued(name: &str) -> bool {
+    #[rustfmt::skip]
+    const CATALOGUES: &[&str] = &[
+        "2mass", "2massj", "3c", "4c", "asassn", "bd", "cd", "epic", "gaia", "gaiadr", "gj", "gsc",
+        "hd", "hip", "hr", "kic", "mrk", "ngc", "oj", "pg", "pks", "sao", "sdssj", "tic", "toi",
+        "tyc", "ucac", "usno", "wasp",
+    ];
+    const CONSTELLATIONS: &str = "And Ant Aps Aqr Aql Ara Ari Aur Boo Cae Cam Cnc CVn CMa CMi Cap \
+        Car Cas Cen Cep Cet Cha Cir Col Com CrA CrB Crv Crt Cru Cyg Del Dor Dra Equ Eri For Gem \
+        Gru Her Hor Hya Hyi Ind Lac Leo LMi Lep Lib Lup Lyn Lyr Men Mic Mon Mus Nor Oct Oph Ori \
+        Pav Peg Per Phe Pic Psc PsA Pup Pyx Ret Sge Sgr Sco Scl Sct Ser Sex Tau Tel Tri TrA Tuc \
+        UMa UMi Vel Vir Vol Vul";
+    let key = key(name);
+    let is_numbered = |prefix: &&str| {
+        key.strip_prefix(prefix).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+    };
+    CATALOGUES.iter().any(is_numbered)
+        || CONSTELLATIONS.split(' ').any(|own| name.len() > 3 && name.ends_with(own))
 }

@@ -32,7 +32,7 @@ fn ambiguity_names_its_flag() {
         ("jd;flux\n1.5;12,345\n2.5;12,346\n", "--decimal"),
         ("jd,a,b\n1.5,48000,9000\n2.5,48500,9100\n", "--values flux"),
         ("jd,who,mag\n1,a,15\n1,b,14\n2,a,15\n2,b,14\n", "--star-column"),
-        ("jd,mag\n1,15\n1,14\n2,15\n2,14\n3,15\n3,14\n", "--star-column"),
+        ("jd,mag\n1,15\n1,15.1\n2,15.2\n2,15\n3,15\n3,15\n", "--star-column"),
         ("jd,star_id,mag_1,mag_2\n1,a,15,14\n1,b,15,14\n", "--mag-column"),
         ("image,mag\nx,15\nx,14\ny,15\ny,14\n", "--star-column"),
         ("jd,airmass\n1,1.5\n2,1.5\n", "--mag-column"),

@@ -26,6 +26,10 @@ const INSERTS: &[&[u8]] = &[
     b"\xff\xff\xff\x7f",
 ];
 
+/// The repository's files of the kinds that `simulated` lacks.
+const CASES: &str = "aavso_excel_dates.txt aavso_exoplanet.txt astropy_time.parquet journal.mrt \
+    mjdref.fits ruled.txt sextractor.cat three_bands.tab";
+
 /// `MICROVAR_MUTATIONS` asks for a longer search.
 fn rounds() -> usize {
     std::env::var("MICROVAR_MUTATIONS").map_or(200, |rounds| rounds.parse().unwrap())
@@ -62,8 +66,10 @@ fn assert_sound(fields: &[Field]) {
 fn damage_every_format(seed: u64, damage: impl Fn(&mut Vec<u8>, &mut Xoshiro256PlusPlus)) {
     let directory = tempfile::tempdir().unwrap();
     let path = directory.path().join("damaged");
-    for entry in std::fs::read_dir(simulated("")).unwrap() {
-        let original = entry.unwrap().path();
+    let own = std::fs::read_dir(simulated("")).unwrap().map(|entry| entry.unwrap().path());
+    for original in
+        own.chain(CASES.split(' ').map(|name| simulated("../../../../tests/cases").join(name)))
+    {
         let whole = std::fs::read(&original).unwrap();
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         for round in (0..rounds()).filter(|_| original.extension().is_some_and(|end| end != "py")) {

@@ -24,7 +24,8 @@ fn a_difference_of_two_stars_is_no_star() {
         assert_eq!(field.sources[0].mags[0], 16.011);
         assert_noted(&field.notes, &format!("left out `{name}`"));
     }
-    let bright = field(wide("target,s1,s2,Vega", |n, _| format!("2.0{n}")));
+    let stars = ReadOptions { format: some("wide"), ..Default::default() };
+    let bright = field_with(wide("target,s1,s2,Vega", |n, _| format!("2.0{n}")), &stars);
     assert_eq!(bright.sources.len(), 4);
 }
 

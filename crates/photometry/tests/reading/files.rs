@@ -3,18 +3,8 @@
 use std::path::PathBuf;
 
 use microvar_photometry::{ReadOptions, files, read, units};
-use tempfile::TempDir;
 
 use crate::support::*;
-
-fn directory(files: &[(&str, &str)]) -> (TempDir, [PathBuf; 1]) {
-    let directory = tempfile::tempdir().unwrap();
-    files
-        .iter()
-        .for_each(|(name, text)| std::fs::write(directory.path().join(name), text).unwrap());
-    let path = directory.path().to_owned();
-    (directory, [path])
-}
 
 const FIRST: &str = "60000.10 15.1 0.01\n60000.11 15.2 0.01\n60000.12 15.3 0.01\n";
 const SECOND: &str = "60000.10001 14.1 0.02\n60000.12001 14.3 0.02\n";

@@ -53,7 +53,10 @@ fn numbers_have_the_same_bits_as_the_standard_library_gives() {
         format!("{:.decimals$}", random.random_range(-size..size))
     };
     let cells: Vec<String> = (0..20_000).map(&mut cell).collect();
-    let found = column("mag", &cells.iter().map(String::as_str).collect::<Vec<_>>());
+    let rows: String =
+        cells.iter().zip(1..).map(|(cell, time)| format!("{time},{cell}\n")).collect();
+    let options = ReadOptions { values: some("mag"), ..Default::default() };
+    let found = field_with(format!("time,mag\n{rows}"), &options).sources.remove(0).mags;
     assert!(
         cells
             .iter()

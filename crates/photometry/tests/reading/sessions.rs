@@ -45,7 +45,7 @@ fn groups() {
     assert_eq!(sizes(bursts(&[0, 30, 60, 90], 3)), [3; 4]);
     assert_eq!(sizes(bursts(&[0, 30, 60], 4).into_iter().chain([90])), [4, 4, 5]);
     assert_eq!(sizes(bursts(&[0, 40], 12)), [5, 5, 5, 5, 4]);
-    let labelled = field("time,q,group\n1,1,a\n2,1,a\n3,1,a\n4,1,b\n5,1,b\n6,1,b\n");
+    let labelled = field("time,q,group\n1,9,a\n2,9,a\n3,9,a\n4,9,b\n5,9,b\n6,9,b\n");
     assert_eq!(one(labelled.clone(), &Selection::default()).group_sizes, [3, 3]);
     let pairs = one(labelled, &Selection { group_size: Some(2), ..Default::default() });
     assert_eq!((pairs.group_sizes, pairs.grouping.as_str()), (vec![2; 3], "runs of 2 frames"));

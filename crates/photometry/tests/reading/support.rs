@@ -1,6 +1,9 @@
 use std::path::{Path, PathBuf};
 
 use microvar_photometry::{Error, Field, ReadOptions, Source, Spelling, read};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use tempfile::TempDir;
 
 /// A file written by `simulated/make.py`.
 pub(crate) fn simulated(name: &str) -> PathBuf {
@@ -27,6 +30,43 @@ pub(crate) fn field_with(content: impl AsRef<[u8]>, options: &ReadOptions) -> Fi
 #[track_caller]
 pub(crate) fn field(content: impl AsRef<[u8]>) -> Field {
     field_with(content, &ReadOptions::default())
+}
+
+/// A folder of these files, which lasts as long as the first value.
+pub(crate) fn directory(files: &[(&str, &str)]) -> (TempDir, [PathBuf; 1]) {
+    let directory = tempfile::tempdir().unwrap();
+    for (name, text) in files {
+        let path = directory.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, text).unwrap();
+    }
+    let path = directory.path().to_owned();
+    (directory, [path])
+}
+
+#[track_caller]
+pub(crate) fn fields(content: impl AsRef<[u8]>) -> Vec<Field> {
+    read_with(content, &ReadOptions::default()).unwrap()
+}
+
+/// Seeded noise, nearly normal with a standard deviation of 1.
+pub(crate) fn noise(seed: u64) -> impl FnMut() -> f64 {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    move || (0..12).map(|_| random.random::<f64>()).sum::<f64>() - 6.0
+}
+
+/// A header, and then a line for each of `count` rows.
+pub(crate) fn lines(header: &str, count: u32, mut row: impl FnMut(f64) -> String) -> String {
+    (0..count).fold(format!("{header}\n"), |text, n| text + &row(n.into()) + "\n")
+}
+
+/// The Julian date of a frame, at 3 minutes a frame.
+pub(crate) fn jd(frame: f64) -> String {
+    format!("{:.6}", 2_460_000.6 + frame / 480.0)
+}
+
+pub(crate) fn only_where(column: &str, value: &str) -> ReadOptions {
+    ReadOptions { filters: vec![(column.into(), value.into())], ..Default::default() }
 }
 
 /// The message and the hint.

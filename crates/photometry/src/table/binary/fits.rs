@@ -7,13 +7,15 @@ use fitsio_pure::value::Value;
 use super::guard::guarded;
 use super::packed::Packed;
 use super::{Array, Arrays, choose};
+use crate::calendar::{self, DAY, DateOrder, MJD_ZERO, UNIX_EPOCH_JD};
 use crate::error::{Error, Result};
 use crate::hint::hint;
 use crate::options::ReadOptions;
-use crate::table::Table;
 use crate::table::extract::Cell;
 use crate::table::number::Decimal;
+use crate::table::{Declaration, Table};
 use crate::vocabulary::names::is_time_name;
+use crate::vocabulary::units::seconds_in;
 
 /// The standard's limit on axes and on columns.
 const MOST: usize = 999;
@@ -124,23 +126,46 @@ pub(super) fn read(file: &str, mut bytes: Vec<u8>, options: &ReadOptions) -> Res
     bytes.truncate(hdu.data_start.saturating_add(hdu.data_len));
     bytes.drain(..hdu.data_start.min(bytes.len()));
     let heap = number(hdu, "THEAP").map_or(table_bytes, |start| start as usize);
-    let described = (1..=count).map(|n| (name(hdu, n), unit(hdu, n))).collect();
+    let described =
+        (1..=count).map(|n| (name(hdu, n), declaration(hdu, &fits.hdus[0], n))).collect();
     let fits = Fits { data: bytes, row_bytes, rows, heap, columns };
     let mut table = super::table(file, "FITS", described, fits)?;
     table.notes.extend(note);
     Ok(table)
 }
 
-/// A column's unit. Days that count from a reference date say so, as Kepler's do.
-fn unit(hdu: &Hdu, n: usize) -> String {
-    let unit = text(hdu, &format!("TUNIT{n}"));
-    let parts = |key: &str| {
-        let part = |suffix: &str| number(hdu, &format!("{key}{suffix}"));
-        part("").or_else(|| Some(part("I")? + part("F").unwrap_or(0.0)))
+/// A column's unit, and for times their zero, by section 9 of the FITS standard. OGIP's `TIMEZERO`
+/// and Kepler's `BJDREF` are read too.
+fn declaration(hdu: &Hdu, primary: &Hdu, n: usize) -> Declaration {
+    let texts = |keywords: &[&str]| {
+        let mut texts = keywords.iter().flat_map(|key| [text(hdu, key), text(primary, key)]);
+        texts.find(|text| !text.is_empty())
     };
-    let zero = parts("BJDREF").or(parts("JDREF")).or(parts("MJDREF").map(|mjd| mjd + 2_400_000.5));
-    let counted = unit == "d" && text(hdu, &format!("TTYPE{n}")).eq_ignore_ascii_case("time");
-    zero.filter(|_| counted).map_or(unit, |zero| format!("JD - {zero}"))
+    let unit = texts(&[&format!("TUNIT{n}"), &format!("TCUNI{n}")]);
+    let mut declared = Declaration::with_unit(unit.as_deref().unwrap_or_default());
+    let is_scale =
+        ["UTC", "TAI", "TT", "TDB", "TCB", "TIME"].contains(&&*text(hdu, &format!("TCTYP{n}")));
+    if !is_scale && !text(hdu, &format!("TTYPE{n}")).eq_ignore_ascii_case("time") {
+        return declared;
+    }
+    // A number may be given whole, or as an integer and a fraction.
+    let sum = |whole: &str, stem: &str| {
+        [hdu, primary].into_iter().find_map(|hdu| {
+            let part = |suffix: &str| number(hdu, &format!("{stem}{suffix}"));
+            part("I").map(|integer| integer + part("F").unwrap_or(0.0)).or(number(hdu, whole))
+        })
+    };
+    let date = texts(&["DATEREF"]).and_then(|date| calendar::stamp(&date, DateOrder::DayFirst));
+    let zero = sum("BJDREF", "BJDREF").or(sum("MJDREF", "MJDREF").map(|mjd| mjd + MJD_ZERO));
+    let zero = zero.or(sum("JDREF", "JDREF")).or(date.map(|date| UNIX_EPOCH_JD + date / DAY));
+    declared.unit =
+        unit.or(texts(&["TIMEUNIT"])).or(zero.map(|_| "s".to_owned())).unwrap_or_default();
+    let offset = sum("TIMEZERO", "TIMEZER").or(number(hdu, "TIMEOFFS")).unwrap_or(0.0);
+    let unit =
+        texts(&["TIMEUNIT"]).and_then(|unit| seconds_in(&unit)).or(seconds_in(&declared.unit));
+    declared.zero_jd = zero.map(|zero| zero + offset * unit.unwrap_or(DAY) / DAY);
+    declared.is_time = is_scale || zero.is_some();
+    declared
 }
 
 fn column(hdu: &Hdu, n: usize, start: usize) -> Option<Column> {

@@ -13,8 +13,8 @@ mod xlsx;
 use rayon::prelude::*;
 
 use super::extract::{Cell, Chunk, Collector};
-use super::number::Decimal;
-use super::{Body, Request, SAMPLE_ROWS, Table};
+
+use super::{Body, Declaration, Request, SAMPLE_ROWS, Table};
 use crate::error::{Error, Result};
 use crate::hint::hint;
 use crate::limits;
@@ -80,11 +80,11 @@ pub(super) trait Arrays: Send + Sync {
     fn column(&self, index: usize, rows: usize) -> std::result::Result<Array, String>;
 }
 
-/// A table from each column's name and unit.
+/// A table from each column's name and declaration.
 fn table(
     file: &str,
     container: &'static str,
-    columns: Vec<(String, String)>,
+    columns: Vec<(String, Declaration)>,
     arrays: impl Arrays + 'static,
 ) -> Result<Table> {
     let failed = |cause: String| Error::in_file(file, cause);
@@ -101,23 +101,11 @@ fn table(
         .take(most)
         .map(|(row, item)| first.iter().map(|array| text(array.cell(row, item))).collect())
         .collect();
-    if sample.is_empty() {
-        return Err(failed("the table has no rows".to_owned()));
-    }
-    let (names, units) = columns.into_iter().unzip();
-    let (file, body) = (file.to_owned(), Body::Binary(Box::new(arrays)));
-    let (preamble, notes, decimal) = (Vec::new(), Vec::new(), Decimal::POINT);
+    let (names, declared) = columns.into_iter().unzip();
     Ok(Table {
-        file,
-        container,
-        names,
-        units,
-        preamble,
+        declared,
         sample,
-        decimal,
-        is_large: false,
-        notes,
-        body,
+        ..Table::new(file, container, names, Body::Binary(Box::new(arrays)))
     })
 }
 
@@ -129,8 +117,13 @@ pub(super) fn read(
     collector: &mut Collector,
 ) -> Result<()> {
     let mut wanted = vec![false; table.names.len()];
-    let used = request.columns.iter().map(|c| c.0).chain(request.filters.iter().map(|f| f.0));
-    used.for_each(|index| wanted[index] = true);
+    for column in request.used() {
+        let Declaration { mask, second_part, constant, .. } = &table.declared[column];
+        let stored = [constant.is_none().then_some(column), *mask, *second_part];
+        stored.into_iter().flatten().for_each(|index| wanted[index] = true);
+    }
+    // Some stored column must tell how many rows there are.
+    wanted[0] |= !wanted.contains(&true);
     let decode = |(index, wanted): (usize, bool)| wanted.then(|| source.column(index, usize::MAX));
     let arrays: Vec<_> = wanted.into_par_iter().enumerate().map(decode).collect();
     let arrays =

@@ -1,16 +1,19 @@
 //! VOTable, as TABLEDATA, BINARY or BINARY2.
 
+use std::collections::HashMap;
+
 use base64::Engine;
 use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 
 use super::packed::Packed;
 use super::{Array, Arrays, choose};
+use crate::calendar::MJD_ZERO;
 use crate::error::{Error, Result};
 use crate::input::decode_as;
 use crate::options::ReadOptions;
-use crate::table::Table;
 use crate::table::extract::Cell;
+use crate::table::{Declaration, Table};
 use crate::vocabulary::names::is_time_name;
 use crate::words::clip;
 
@@ -18,11 +21,14 @@ type Parsed<T> = std::result::Result<T, String>;
 
 struct Column {
     name: String,
-    unit: String,
+    declared: Declaration,
+    /// The `TIMESYS` element that the column refers to.
+    reference: Option<String>,
     datatype: String,
     /// The number of items in a cell, or `None` if each cell gives its own.
     items: Option<usize>,
-    null: Option<String>,
+    /// The items in each step of a variable last dimension, as 2 for `2x*`.
+    step: usize,
     array: Array,
 }
 
@@ -55,7 +61,7 @@ pub(super) fn read(file: &str, bytes: Vec<u8>, options: &ReadOptions) -> Result<
     });
     let (text, decoding) = decode_as(&bytes, file, options.encoding.as_deref().or(declared))?;
     let mut reader = quick_xml::Reader::from_str(&text);
-    reader.config_mut().expand_empty_elements = true;
+
     let mut tables = parse(&mut reader).map_err(|cause| {
         let before = text.bytes().take(reader.buffer_position() as usize);
         let line = before.filter(|&byte| byte == b'\n').count() + 1;
@@ -72,7 +78,7 @@ pub(super) fn read(file: &str, bytes: Vec<u8>, options: &ReadOptions) -> Result<
     let timed = tables.iter().position(|table| table.fields.iter().any(|f| is_time_name(&f.name)));
     let (chosen, note) = choose(file, &titles, timed, options)?;
     let votable = tables.swap_remove(chosen);
-    let columns = votable.fields.iter().map(|field| (field.name.clone(), field.unit.clone()));
+    let columns = votable.fields.iter().map(|field| (field.name.clone(), field.declared.clone()));
     let mut table = super::table(file, "VOTable", columns.collect(), votable)?;
     table.notes.extend(decoding.into_iter().chain(note));
     Ok(table)
@@ -83,10 +89,26 @@ fn attribute(element: &BytesStart, name: &str) -> Option<String> {
     Some(attribute.normalized_value(XmlVersion::Implicit1_0).ok()?.trim().to_owned())
 }
 
+/// The columns that a VOTable without rows describes, as inside a Parquet file.
+#[cfg(feature = "parquet")]
+pub(super) fn declarations(text: &str) -> Parsed<Vec<(String, Declaration)>> {
+    let fields = parse(&mut quick_xml::Reader::from_str(text))?.into_iter().flat_map(|t| t.fields);
+    Ok(fields.map(|field| (field.name, field.declared)).collect())
+}
+
+fn time_origin(element: &BytesStart) -> Option<f64> {
+    match attribute(element, "timeorigin")?.as_str() {
+        "JD-origin" => Some(0.0),
+        "MJD-origin" => Some(MJD_ZERO),
+        date => date.parse().ok(),
+    }
+}
+
 fn parse(reader: &mut quick_xml::Reader<&[u8]>) -> Parsed<Vec<Votable>> {
+    reader.config_mut().expand_empty_elements = true;
     let malformed =
         |cause: &dyn std::fmt::Display| format!("the XML is damaged: {}", clip(&cause.to_string()));
-    let (mut tables, mut table) = (Vec::new(), Votable::default());
+    let (mut tables, mut table, mut origins) = (Vec::new(), Votable::default(), HashMap::new());
     let (mut content, mut column, mut in_field, mut masked) = (String::new(), 0, false, None);
     loop {
         match reader.read_event().map_err(|cause| malformed(&cause))? {
@@ -99,7 +121,10 @@ fn parse(reader: &mut quick_xml::Reader<&[u8]>) -> Parsed<Vec<Votable>> {
                         in_field = true;
                     }
                     "VALUES" if let (true, Some(field)) = (in_field, table.fields.last_mut()) => {
-                        field.null = attribute(&element, "null");
+                        field.declared.set_null(&attribute(&element, "null").unwrap_or_default());
+                    }
+                    "TIMESYS" => {
+                        _ = origins.insert(attribute(&element, "ID"), time_origin(&element))
                     }
                     "TR" => column = 0,
                     "BINARY" => masked = Some(false),
@@ -117,6 +142,9 @@ fn parse(reader: &mut quick_xml::Reader<&[u8]>) -> Parsed<Vec<Votable>> {
             }
             Event::End(element) => match element.local_name().as_ref() {
                 "FIELD" => in_field = false,
+                "DESCRIPTION" if let (true, Some(field)) = (in_field, table.fields.last_mut()) => {
+                    content.trim().clone_into(&mut field.declared.description);
+                }
                 "TD" => {
                     let field = table
                         .fields
@@ -134,7 +162,15 @@ fn parse(reader: &mut quick_xml::Reader<&[u8]>) -> Parsed<Vec<Votable>> {
                     table.unpack(&bytes.map_err(|_| "the stream is not valid base64")?, masked)?;
                 }
                 "TABLE" => tables.push(std::mem::take(&mut table)),
-                "VOTABLE" => return Ok(tables),
+                "VOTABLE" => {
+                    for field in tables.iter_mut().flat_map(|table: &mut Votable| &mut table.fields)
+                    {
+                        if let Some(&origin) = origins.get(&field.reference) {
+                            (field.declared.is_time, field.declared.zero_jd) = (true, origin);
+                        }
+                    }
+                    return Ok(tables);
+                }
                 _ => {}
             },
             Event::Eof => return Err("the VOTable is cut short".to_owned()),
@@ -174,9 +210,20 @@ impl Column {
             }
             items => items,
         };
-        let (name, unit) =
-            (own("name").or(own("ID")).unwrap_or_default(), own("unit").unwrap_or_default());
-        let mut field = Self { name, unit, datatype, items, null: None, array: Array::default() };
+        let step = size
+            .split('x')
+            .rev()
+            .skip(1)
+            .try_fold(1_usize, |all, n| all.checked_mul(n.parse().ok()?));
+        let mut field = Self {
+            name: own("name").or(own("ID")).unwrap_or_default(),
+            declared: Declaration::with_unit(&own("unit").unwrap_or_default()),
+            reference: own("ref"),
+            datatype,
+            items,
+            step: step.unwrap_or(1),
+            array: Array::default(),
+        };
         field.array = Array::new(items != Some(1) && field.packed().is_some());
         Ok(field)
     }
@@ -197,8 +244,7 @@ impl Column {
     fn push_text(&mut self, text: &str) {
         let lists = self.array.is_lists();
         let mut push = |item: &str| {
-            let missing =
-                self.null.as_deref() == Some(item) || (item == "?" && self.datatype == "boolean");
+            let missing = item == "?" && self.datatype == "boolean";
             self.array.push(if missing { Cell::EMPTY } else { Cell::Text(item.as_bytes()) });
         };
         if lists {
@@ -212,7 +258,9 @@ impl Column {
     fn push_packed(&mut self, bytes: &mut &[u8], missing: bool) -> Option<()> {
         let items = match self.items {
             Some(items) => items,
-            None => u32::from_be_bytes(*bytes.split_off(..4)?.first_chunk()?) as usize,
+            None => self
+                .step
+                .checked_mul(u32::from_be_bytes(*bytes.split_off(..4)?.first_chunk()?) as usize)?,
         };
         let length = match (self.packed(), self.datatype.as_str()) {
             (Some(packed), _) => items.checked_mul(packed.size())?,
@@ -226,8 +274,7 @@ impl Column {
         let own = bytes.split_off(..length)?;
         match (self.packed(), self.datatype.as_str()) {
             (Some(packed), _) => {
-                let cells =
-                    packed.cells(own, self.null.as_ref().and_then(|null| null.parse().ok()));
+                let cells = packed.cells(own, None);
                 cells.for_each(|cell| self.array.push(if missing { Cell::EMPTY } else { cell }));
             }
             (_, "char") if !missing => self.array.push(Cell::Text(own)),

@@ -125,11 +125,11 @@ pub(super) fn shape(lines: &[Line], separator: Separator) -> Option<Shape> {
     let start = start.unwrap_or(first_row);
     let units = rows[after..start].iter().find(|row| row.len() == names.len() && is_units(row));
     let mut shape = Shape {
-        units: units.cloned().unwrap_or_default(),
         header: after.checked_sub(1),
         width: if names.is_empty() { profile.valued.len() } else { names.len() },
         ..Shape::new("text", separator, names, start)
     };
+    shape.set_units(units.map_or(&[], Vec::as_slice));
     reconcile(&mut shape, lines, &rows[start..]);
     Some(shape)
 }
@@ -143,16 +143,20 @@ fn is_remark(line: &Line) -> bool {
     })
 }
 
-fn is_units(row: &[String]) -> bool {
+pub(super) fn is_units(row: &[String]) -> bool {
     const UNITS: &[&str] = &["", "d", "day", "days", "s", "sec", "min", "h", "mag", "mmag", "adu"];
     let bare = |cell: &str| cell.trim_matches(['(', ')', '[', ']', '-']).to_lowercase();
-    let units = row.iter().filter(|cell| UNITS.contains(&bare(cell).as_str()));
+    let units =
+        row.iter().filter(|cell| UNITS.contains(&bare(cell).as_str()) || cell.ends_with("Jy"));
     2 * units.count() > row.len()
 }
 
 /// A line as names. People often separate a header otherwise than the rows below it.
 fn names(line: &Line, separator: &Separator, profile: &Profile) -> Vec<String> {
     let text = line.text.trim_start_matches(['#', '%', '\u{feff}']);
+    let is_label = |label: &str| ["columns", "cols"].contains(&&*label.trim().to_lowercase());
+    let text =
+        text.split_once(':').filter(|(label, _)| is_label(label)).map_or(text, |(_, names)| names);
     let mut own = separator.cells(text);
     if *separator == Separator::Blanks {
         // `JD (UTC)` is one name.
@@ -193,6 +197,7 @@ fn reconcile(shape: &mut Shape, lines: &[Line], rows: &[Vec<String>]) {
     };
     if !shape.names.is_empty() && rows.iter().enumerate().all(numbered) {
         shape.names.insert(0, String::new());
+        shape.declared.insert(0, Default::default());
         shape.width += 1;
     } else if let (Separator::Blanks, Some(header)) = (&shape.separator, shape.header) {
         let header = lines[header].text.replacen('#', " ", 1);

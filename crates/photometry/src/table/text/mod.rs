@@ -11,7 +11,7 @@ mod small;
 mod split;
 
 use super::number::Decimal;
-use super::{Body, SAMPLE_ROWS, Table};
+use super::{Body, Declaration, SAMPLE_ROWS, Table};
 use crate::error::{Error, Result};
 use crate::hint::hint;
 use crate::input::{Input, decode_as};
@@ -20,7 +20,7 @@ use crate::options::ReadOptions;
 use crate::words::count;
 use blocks::Content;
 use rows::RowFormat;
-pub(super) use rows::Rows;
+pub(super) use rows::{Rows, at_line};
 pub use small::{TextTable, read_text_table};
 use split::Separator;
 
@@ -56,7 +56,7 @@ struct Shape {
     separator: Separator,
     /// Empty if there is no header.
     names: Vec<String>,
-    units: Vec<String>,
+    declared: Vec<Declaration>,
     width: usize,
     header: Option<usize>,
     start: usize,
@@ -70,16 +70,22 @@ impl Shape {
         names: Vec<String>,
         start: usize,
     ) -> Self {
-        let (width, units) = (names.len(), Vec::new());
-        Self { separator, names, units, width, header: None, start, container }
+        let (width, declared) = (names.len(), vec![Declaration::default(); names.len()]);
+        Self { separator, names, declared, width, header: None, start, container }
+    }
+
+    fn set_units(&mut self, units: &[String]) {
+        self.declared.iter_mut().zip(units).for_each(|(own, unit)| own.unit.clone_from(unit));
     }
 }
 
 /// Whether a file that begins so can be parsed as it lies on disk.
 pub(super) fn streams(head: &[u8], options: &ReadOptions) -> bool {
     let utf8 = std::str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
-    let continued = head.starts_with(b"#K ") || head.starts_with(b"#N ");
-    utf8 && !continued && options.encoding.is_none() && head.contains(&b'\n') && !head.contains(&0)
+    let plain =
+        declared::record_reader(&String::from_utf8_lossy(&head[..head.len().min(SAMPLE_BYTES)]))
+            .is_none();
+    utf8 && plain && options.encoding.is_none() && head.contains(&b'\n') && !head.contains(&0)
 }
 
 pub(super) fn stream(input: Input, mut head: Vec<u8>, options: &ReadOptions) -> Result<Table> {
@@ -110,9 +116,7 @@ fn tidy(mut text: String) -> String {
     if !text.is_ascii() {
         text = text.replace('\u{a0}', " ").replace(['\u{feff}', '\u{200b}'], "");
     }
-    if text.starts_with("#K ") || text.starts_with("#N ") {
-        text = declared::join_continued(&text);
-    }
+
     text
 }
 
@@ -151,7 +155,7 @@ fn find_shape(file: &str, lines: &[Line], options: &ReadOptions) -> Result<Shape
         return Err(Error::in_file(file, cause));
     }
     let chosen = dialect::chosen_separator(options)?;
-    if let Some(shape) = declared::shape(lines).filter(|_| chosen.is_none()) {
+    if let Some(shape) = declared::shape(file, lines)?.filter(|_| chosen.is_none()) {
         return Ok(shape);
     }
     let body: Vec<_> = lines.iter().filter(|line| !line.is_comment()).map(|l| l.text).collect();
@@ -166,6 +170,7 @@ fn find_shape(file: &str, lines: &[Line], options: &ReadOptions) -> Result<Shape
         let spaced = header::shape(lines, Separator::Blanks);
         shape = spaced.filter(|spaced| !uneven(spaced) && !spaced.names.is_empty()).or(shape);
     }
+    shape.iter_mut().for_each(|shape| declared::name_columns(shape, lines));
     shape.ok_or_else(|| match body.len() {
         0 => Error::in_file(file, "the file has no rows"),
         _ => Error::in_file(file, "no rows of numbers were found").hint(hint!(
@@ -176,8 +181,16 @@ fn find_shape(file: &str, lines: &[Line], options: &ReadOptions) -> Result<Shape
 }
 
 fn table(file: &str, text: String, input: Option<Input>, options: &ReadOptions) -> Result<Table> {
+    if let Some(read) = declared::record_reader(&text) {
+        let records = read(&text).map_err(|(line, error)| at_line(file, line, error))?;
+        let declared::Records { container, names, declared, rows } = records;
+        let sample = rows.iter().take(SAMPLE_ROWS).map(|(_, cells)| cells.clone()).collect();
+        let table =
+            Table { declared, sample, ..Table::new(file, container, names, Body::Records(rows)) };
+        return with_decimal(table, options);
+    }
     let lines = first_lines(&text);
-    let Shape { separator, mut names, mut units, width, header, start, container } =
+    let Shape { separator, mut names, mut declared, width, header, start, container } =
         find_shape(file, &lines, options)?;
     let first = lines.get(start).ok_or_else(|| Error::in_file(file, "the table has no rows"))?;
     let body = lines[start..].iter().filter(|line| !line.is_comment());
@@ -214,26 +227,19 @@ fn table(file: &str, text: String, input: Option<Input>, options: &ReadOptions) 
         content: input.map_or(Content::Loaded(text), Content::Streamed),
     };
     names.resize(width, String::new());
-    units.resize(width, String::new());
-    let decimal =
-        if container == "text" { dialect::decimal(&sample, options)? } else { Decimal::POINT };
-    if decimal == Decimal::COMMA && dialect::uses(&sample, decimal).0 == 0 {
-        notes.push(
-            "commas were taken as decimal marks; if they group thousands, use `--decimal .`"
-                .to_owned(),
-        );
+    declared.resize(width, Declaration::default());
+    let table = Table::new(file, container, names, Body::Text(rows));
+    with_decimal(Table { declared, preamble, sample, notes, ..table }, options)
+}
+
+/// Formats with a specification use points, and other text may use commas.
+fn with_decimal(mut table: Table, options: &ReadOptions) -> Result<Table> {
+    if table.container == "text" {
+        table.decimal = dialect::decimal(&table.sample, options)?;
     }
-    let (file, body) = (file.to_owned(), Body::Text(rows));
-    Ok(Table {
-        file,
-        container,
-        names,
-        units,
-        preamble,
-        sample,
-        decimal,
-        is_large: false,
-        notes,
-        body,
-    })
+    if table.decimal == Decimal::COMMA && dialect::uses(&table.sample, table.decimal).0 == 0 {
+        let note = "commas were taken as decimal marks; if they group thousands, use `--decimal .`";
+        table.notes.push(note.to_owned());
+    }
+    Ok(table)
 }

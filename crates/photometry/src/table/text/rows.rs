@@ -88,7 +88,7 @@ impl RowFormat {
         let uneven = own.len() != self.width;
         if repeated
             || own.iter().all(|cell| cell.is_empty())
-            || (uneven && is_rule(&text[..length]))
+            || ((uneven || text[0] == b'=') && is_rule(&text[..length]))
         {
             cells.clear();
         } else if uneven {
@@ -105,15 +105,16 @@ impl RowFormat {
             || extra.clone().next().is_some_and(|cell| cell.starts_with(b"#"))
             || extra.all(|cell| cell.is_empty());
         if cells.len() < self.least || !harmless {
-            let (found, wanted) = (count(cells.len(), "cell"), count(self.width, "column"));
-            return Err(Error::new(format!("the row has {found}, but the table has {wanted}"))
-                .hint(hint!(
-                    "write NaN for a missing value, start a remark with `#`, or set {}",
-                    Separator
-                )));
+            return Err(wrong_length(cells.len(), self.width));
         }
         Ok(())
     }
+}
+
+pub(super) fn wrong_length(found: usize, wanted: usize) -> Error {
+    let (found, wanted) = (count(found, "cell"), count(wanted, "column"));
+    Error::new(format!("the row has {found}, but the table has {wanted}"))
+        .hint(hint!("write NaN for a missing value, start a remark with `#`, or set {}", Separator))
 }
 
 fn is_rule(line: &[u8]) -> bool {
@@ -124,7 +125,7 @@ pub(super) fn line_breaks(text: &[u8]) -> usize {
     memchr_iter(b'\n', text).count()
 }
 
-pub(super) fn at_line(file: &str, line: usize, error: Error) -> Error {
+pub(in crate::table) fn at_line(file: &str, line: usize, error: Error) -> Error {
     let joint = if error.message.starts_with("column") { "," } else { ":" };
     Error { message: format!("{file}: line {line}{joint} {}", error.message), ..error }
 }

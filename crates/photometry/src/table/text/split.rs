@@ -95,11 +95,16 @@ fn delimited<'a>(
         }
         if cell.first() == Some(&b'"') {
             let open = end - text[start..end].trim_ascii_start().len();
-            let close = closing_quote(text, open).ok_or("a quote is not closed")?;
+            let ends_cell = |&close: &usize| {
+                text[close + 1..cell_end(text, close, separator)].trim_ascii().is_empty()
+            };
+            let close = closing_quote(text, open);
+            let fault = close.map_or("a quote is not closed", |_| "text follows a closing quote");
+            let close = close
+                .filter(ends_cell)
+                .or_else(|| unescaped_quote(text, open).filter(ends_cell))
+                .ok_or(fault)?;
             end = cell_end(text, close, separator);
-            if !text[close + 1..end].trim_ascii().is_empty() {
-                return Err("text follows a closing quote");
-            }
             cell = text[open + 1..close].trim_ascii();
         }
         cells.push(cell);
@@ -120,6 +125,12 @@ fn closing_quote(text: &[u8], open: usize) -> Option<usize> {
         }
         at += 2;
     }
+}
+
+/// The closing quote on this line, for writers that put a backslash before the quotes inside.
+fn unescaped_quote(text: &[u8], open: usize) -> Option<usize> {
+    let end = open + line_length(&text[open..]);
+    (open + 1..end).find(|&at| text[at] == b'"' && text[at - 1] != b'\\')
 }
 
 fn spaced<'a>(text: &'a [u8], cells: &mut Vec<&'a [u8]>) -> usize {

@@ -1,5 +1,7 @@
 //! Parquet, with plain columns and columns of lists.
 
+mod arrow;
+mod schema;
 mod thrift;
 
 use bytes::Bytes;
@@ -21,31 +23,33 @@ use crate::table::extract::Cell;
 type Decoded<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 const BATCH_ROWS: usize = 4096;
-/// The levels that writers put between a list and its items.
-const WRAPPERS: &[&str] = &["list", "element", "item", "array", "bag", "array_element"];
 
 struct Parquet {
     bytes: Bytes,
     reader: SerializedFileReader<Bytes>,
+    /// For each column of the table, its place among the file's.
+    leaves: Vec<usize>,
 }
 
-pub(super) fn read(file: &str, bytes: Vec<u8>, _: &ReadOptions) -> Result<Table> {
+pub(super) fn read(file: &str, bytes: Vec<u8>, options: &ReadOptions) -> Result<Table> {
     if !thrift::is_sound_footer(&bytes) {
         return Err(Error::in_file(file, "the Parquet file is damaged or cut short"));
     }
     let bytes = Bytes::from(bytes);
     let reader = guarded("Parquet", || SerializedFileReader::new(bytes.clone()));
     let reader = reader.map_err(|cause| Error::in_file(file, cause))?;
-    let columns = reader.metadata().file_metadata().schema_descr().columns().iter().map(|column| {
-        let name = column.path().parts().iter().rfind(|part| !WRAPPERS.contains(&part.as_str()));
-        (name.cloned().unwrap_or_else(|| column.name().to_owned()), String::new())
-    });
-    super::table(file, "Parquet", columns.collect(), Parquet { bytes, reader })
+    let metadata = reader.metadata().file_metadata();
+    let (leaves, note) = schema::choose_leaves(file, metadata, options)?;
+    let columns =
+        schema::columns(metadata, &leaves).map_err(|cause| Error::in_file(file, cause))?;
+    let mut table = super::table(file, "Parquet", columns, Parquet { bytes, reader, leaves })?;
+    table.notes.extend(note);
+    Ok(table)
 }
 
 impl Arrays for Parquet {
     fn column(&self, index: usize, rows: usize) -> std::result::Result<Array, String> {
-        guarded("Parquet", || self.decode(index, rows))
+        guarded("Parquet", || self.decode(self.leaves[index], rows))
     }
 }
 

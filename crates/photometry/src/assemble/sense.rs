@@ -1,0 +1,193 @@
+//! Checks that what was read makes sense, made once on each field whatever wrote the file.
+
+use rayon::prelude::*;
+
+use crate::calendar::{DAY, YEAR};
+use crate::error::Result;
+use crate::field::{Field, Source};
+use crate::hint::hint;
+use crate::layout::Layout;
+use crate::magnitudes::{IMPOSSIBLE, LARGEST_DIFFERENCE, NEAR_ZERO};
+use crate::median::{extremes, median, scatter, usual_step};
+use crate::options::ReadOptions;
+use crate::table::Table;
+use crate::words::{clip, count, list};
+
+/// Only the brightest novae change by more magnitudes than this.
+const WIDEST_RANGE: f64 = 15.0;
+/// Normalised and relative fluxes are positive and smaller than this, and most magnitudes larger.
+const LARGEST_NORMALISED: f64 = 6.0;
+/// The fastest cameras take a frame in a millisecond.
+const SHORTEST_STEP: f64 = 0.5e-3;
+/// No light curve has a gap this long, but times cut short by different constants do.
+const LONGEST_GAP: f64 = 100.0 * YEAR;
+
+pub(super) fn check(
+    field: &mut Field,
+    table: &Table,
+    layout: &Layout,
+    options: &ReadOptions,
+) -> Result<()> {
+    if let (Some(time), None) = (&layout.time, &options.time_format) {
+        times(field, table, time.column)?;
+    }
+    // Whoever says what the values are has the last word.
+    if options.values.is_none()
+        && layout.series.iter().all(|series| series.scale == Default::default())
+    {
+        ranges(field, table)?;
+        if layout.scale_assumed {
+            let note = assumed_magnitudes(field, table, options.columns.is_none() && field.timed)?;
+            field.notes.extend(note);
+        }
+        steps(field, table)?;
+    }
+    if layout.star.is_some() || layout.by_position {
+        identities(field, table)?;
+    }
+    Ok(())
+}
+
+fn times(field: &Field, table: &Table, column: usize) -> Result<()> {
+    let gap = field.times.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
+    let fault = match usual_step(&field.times) {
+        _ if gap > LONGEST_GAP => format!("the times jump by {:.0} days", gap / DAY),
+        Some(step) if step < SHORTEST_STEP => format!("no camera takes a frame every {step:.1e} s"),
+        _ => return Ok(()),
+    };
+    let error = table.error(format!("column {}: {fault}", table.title(column)));
+    Err(error.hint(hint!("write all times on one scale, and name it with {}", TimeFormat)))
+}
+
+/// Takes a few values far from a source's others as missing, and refuses many.
+fn ranges(field: &mut Field, table: &Table) -> Result<()> {
+    let is_wide = |source: &&mut Source| {
+        extremes(source.mags.iter().copied()).is_some_and(|(low, high)| high - low > WIDEST_RANGE)
+    };
+    let wide: Vec<_> = field.sources.par_iter_mut().filter(|source| is_wide(source)).collect();
+    let (mut blanked, mut names) = (0, Vec::new());
+    for source in wide {
+        let level = median(source.mags.iter().copied()).unwrap_or(0.0);
+        let is_far = |mag: &f64| (mag - level).abs() > WIDEST_RANGE / 2.0;
+        let far: Vec<_> = source.mags.iter().copied().filter(is_far).collect();
+        let is_marker = far.iter().all(|&mag| mag == far[0]) || 20 * far.len() <= source.mags.len();
+        if !is_marker || level.abs() > IMPOSSIBLE {
+            let (low, high) = extremes(source.mags.iter().copied()).unwrap_or_default();
+            let cause = format!(
+                "the values of `{}` do not look like magnitudes: they run from {low} to {high}",
+                clip(&source.name)
+            );
+            return Err(table.error(cause).hint(hint!(
+                "say what they are with {} or {}, or skip the column with {}",
+                Values.set_to("flux"),
+                Values.set_to("mag"),
+                Columns
+            )));
+        }
+        for frame in 0..source.mags.len() {
+            if is_far(&source.mags[frame]) {
+                source
+                    .errors
+                    .iter_mut()
+                    .chain([&mut source.mags])
+                    .for_each(|curve| curve[frame] = f64::NAN);
+            }
+        }
+        blanked += far.len();
+        names.push(source.name.clone());
+    }
+    if blanked > 0 {
+        let (values, names) = (count(blanked, "value"), list(names, 5));
+        field.notes.push(format!(
+            "{values} taken as missing: too far from the other magnitudes of {names}"
+        ));
+    }
+    Ok(())
+}
+
+/// Fluxes taken for magnitudes would give wrong numbers that look right. Large values that hardly
+/// scatter may be a statistician's test data, and get only a note.
+fn assumed_magnitudes(field: &Field, table: &Table, may_refuse: bool) -> Result<Option<String>> {
+    let sources = field.sources.iter().filter(|source| !source.pivot);
+    let levels: Vec<_> =
+        sources.map(|source| median(source.mags.iter().copied()).unwrap_or(0.0)).collect();
+    let all_in = |low: f64, high: f64| levels.iter().all(|&level| low < level && level < high);
+    let is_normalised = all_in(0.9, 1.1) || (field.sources.len() == 1 && all_in(0.0, NEAR_ZERO));
+    if may_refuse && (is_normalised || all_in(IMPOSSIBLE, f64::INFINITY)) {
+        let cause = format!("values near {} could be fluxes or magnitudes", levels[0]);
+        return Err(table.error(cause).hint(hint!(
+            "say which with {} or {}",
+            Values.likely("flux"),
+            Values.set_to("mag")
+        )));
+    }
+    let large = levels.iter().position(|level| level.abs() > IMPOSSIBLE);
+    let large =
+        large.map(|source| format!("the large values of {}", clip(&field.sources[source].name)));
+    let doubtful = large.or(all_in(0.0, LARGEST_NORMALISED).then(|| "the values".to_owned()));
+    Ok(doubtful.map(|what| format!("{what} were taken as magnitudes; fluxes need `--values flux`")))
+}
+
+/// A lone source that steps by many magnitudes within an hour, and stays there, has changed its
+/// zero point, as from instrumental to standard magnitudes.
+fn steps(field: &Field, table: &Table) -> Result<()> {
+    let mut sources = field.sources.iter().filter(|source| !source.pivot);
+    let (Some(source), None, true) = (sources.next(), sources.next(), field.timed) else {
+        return Ok(());
+    };
+    let frames: Vec<_> =
+        (0..source.mags.len()).filter(|&frame| source.mags[frame].is_finite()).collect();
+    let is_step = |six: &&[usize]| {
+        let range = |three: &[usize]| {
+            extremes(three.iter().map(|&frame| source.mags[frame]))
+                .map_or(0.0, |(low, high)| high - low)
+        };
+        (source.mags[six[3]] - source.mags[six[2]]).abs() > LARGEST_DIFFERENCE
+            && field.times[six[3]] - field.times[six[2]] < 3600.0
+            && range(&six[..3]).max(range(&six[3..])) < 0.1 * LARGEST_DIFFERENCE
+    };
+    let Some(six) = frames.windows(6).find(is_step) else { return Ok(()) };
+    let (name, before, after) = (clip(&source.name), source.mags[six[2]], source.mags[six[3]]);
+    let cause = format!(
+        "`{name}` steps from {before} to {after} at frame {}, as if its zero point changed",
+        six[3] + 1
+    );
+    Err(table.error(cause).hint(hint!(
+        "choose the rows of one zero point with {}, or use {} if the step is real",
+        Where,
+        Values.set_to("mag")
+    )))
+}
+
+/// Refuses sources that change from frame to frame as much as they differ from one another, as when
+/// each image's detections are numbered afresh.
+fn identities(field: &Field, table: &Table) -> Result<()> {
+    /// So many sources and pairs of frames are enough to judge by, and fewer than 5 are too few.
+    const JUDGED: std::ops::Range<usize> = 5..100;
+    /// Smaller changes may be the noise of faint sources.
+    const NOISE: f64 = 0.5;
+    let sources = &field.sources[..field.sources.len().min(JUDGED.end)];
+    let is_shuffled = |frame: usize| {
+        let pairs = sources
+            .iter()
+            .map(|source| (source.mags[frame], source.mags[frame] - source.mags[frame - 1]));
+        let (mags, changes): (Vec<_>, Vec<_>) =
+            pairs.filter(|(_, change)| change.is_finite()).unzip();
+        let error =
+            median(sources.iter().filter_map(|source| Some(source.errors.as_ref()?[frame])));
+        let least = NOISE.max(5.0 * error.unwrap_or(0.0));
+        mags.len() >= JUDGED.start && scatter(&changes) > least.max(0.7 * scatter(&mags))
+    };
+    let pairs = 1..field.times.len().min(JUDGED.end);
+    if pairs.len() < JUDGED.start
+        || 2 * pairs.clone().filter(|&frame| is_shuffled(frame)).count() <= pairs.len()
+    {
+        return Ok(());
+    }
+    let error = table
+        .error("the magnitudes change places between frames, so the names do not follow the stars");
+    Err(error.hint(hint!(
+        "match the stars between the images first, and name that column with {}",
+        StarColumn
+    )))
+}

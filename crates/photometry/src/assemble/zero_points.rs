@@ -1,0 +1,96 @@
+//! Rows of one light curve that were measured against different zero points.
+
+use std::collections::BTreeMap;
+
+use super::frames::Frames;
+use super::rows::Rows;
+use crate::error::{Error, Result};
+use crate::field::Field;
+use crate::hint::hint;
+use crate::layout::Layout;
+use crate::median::{median, scatter, usual_step};
+use crate::table::Table;
+use crate::table::number::is_missing;
+use crate::words::{clip, list};
+
+/// An offset is beyond chance at so many standard errors.
+const SIGNIFICANT: f64 = 5.0;
+/// Frames are neighbours if they are no further apart than so many usual steps.
+const NEIGHBOURS: f64 = 10.0;
+
+/// Refuses rows whose zero points are known or seen to differ. Returns a note if they only may.
+pub(super) fn check(
+    field: &Field,
+    (table, layout): (&Table, &Layout),
+    rows: &Rows,
+    frames: &Frames,
+) -> Result<Option<String>> {
+    if let Some(column) = layout.zero_point_kind {
+        let kinds = &rows.labels(column).labels;
+        let is_differential = |kind: &&String| kind.eq_ignore_ascii_case("dif");
+        let other = kinds.iter().find(|kind| !is_differential(kind) && !is_missing(kind));
+        if let (Some(_), Some(other)) = (kinds.iter().find(is_differential), other) {
+            return Err(refusal(
+                table,
+                column,
+                "differential and standard magnitudes are mixed",
+                other,
+            ));
+        }
+    }
+    let Some(column) = layout.instrument.filter(|&c| rows.labels(c).labels.len() > 1) else {
+        return Ok(None);
+    };
+    let instruments = rows.labels(column);
+    // Field stars measured alike would take an offset out. A check star does not.
+    let is_alone = layout.series.len() == 1
+        && (layout.check.is_some() || field.sources.iter().filter(|s| !s.pivot).count() == 1);
+    let by_frame = frames.labels(&instruments.codes, &instruments.labels).ok();
+    let by_frame = by_frame.filter(|_| is_alone && !layout.chosen.contains(&column));
+    if let Some((first, second, offset)) =
+        by_frame.as_deref().and_then(|labels| offset(field, labels))
+    {
+        let cause = format!(
+            "`{}` and `{}` differ by {:.3} mag, as if their zero points differ",
+            clip(first),
+            clip(second),
+            offset.abs()
+        );
+        return Err(refusal(table, column, &cause, first));
+    }
+    Ok(Some(format!(
+        "column {} has several values ({}), whose zero points may differ; `--where` selects one",
+        table.title(column),
+        list(&instruments.labels, 4)
+    )))
+}
+
+fn refusal(table: &Table, column: usize, cause: &str, value: &str) -> Error {
+    let choice = format!("{}={value}", table.handle(column));
+    let error = table.error(format!("column {}: {cause}", table.title(column)));
+    error.hint(hint!("choose one, as with {}", Where.likely(choice)))
+}
+
+/// Two instruments whose neighbouring frames disagree by enough to pass for the source's variation.
+fn offset<'a>(field: &Field, labels: &'a [String]) -> Option<(&'a str, &'a str, f64)> {
+    let (mags, nearby) = (&field.sources[0].mags, NEIGHBOURS * usual_step(&field.times)?);
+    let frames: Vec<_> = (0..mags.len()).filter(|&frame| mags[frame].is_finite()).collect();
+    let (mut last, mut within, mut across) =
+        (BTreeMap::new(), Vec::new(), BTreeMap::<_, Vec<_>>::new());
+    for &frame in &frames {
+        within.extend(last.insert(&labels[frame], mags[frame]).map(|before| mags[frame] - before));
+    }
+    for pair in
+        frames.windows(2).filter(|pair| field.times[pair[1]] - field.times[pair[0]] <= nearby)
+    {
+        let [a, b] =
+            if labels[pair[0]] < labels[pair[1]] { [pair[0], pair[1]] } else { [pair[1], pair[0]] };
+        across.entry((&*labels[a], &*labels[b])).or_default().push(mags[a] - mags[b]);
+    }
+    let (noise, variation) = (scatter(&within), scatter(mags));
+    across.into_iter().filter(|((a, b), _)| a != b && noise > 0.0).find_map(|((a, b), steps)| {
+        let offset = median(steps.iter().copied())?;
+        let least = (SIGNIFICANT * noise / (steps.len() as f64).sqrt()).max(variation / 2.0);
+        (offset.abs() > least).then_some((a, b, offset))
+    })
+}

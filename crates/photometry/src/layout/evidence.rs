@@ -1,0 +1,296 @@
+//! Which columns of a table with one frame in each row are stars. A column needs evidence: a
+//! star's name, a pattern that it shares with the stars' columns, or values that follow theirs.
+
+use super::Layout;
+use super::behaviour::{Ensemble, Sample};
+use super::measures::{NamedColumn, ValueColumns};
+use super::tags::star_and_band;
+use crate::error::{Error, Result};
+use crate::hint::{Phrase, Setting, hint};
+use crate::magnitudes::{IMPOSSIBLE, LARGEST_ERROR, NEAR_ZERO, WIDEST_GAP};
+use crate::median::median;
+use crate::table::Table;
+use crate::vocabulary::meaning::{Meaning, Role, Scale};
+use crate::vocabulary::names::{
+    is_band, is_catalogued, is_field_star_name, is_star_name, is_target_name, unnumbered,
+};
+use crate::words::{fold, list};
+
+/// In so few rows, magnitudes may be whole numbers by chance or as an example.
+const FEW_ROWS: usize = 4;
+
+const NAMED: &str = "its name is a star's";
+const PATTERN: &str = "it is named like the other sources' columns, and is about as bright";
+const FOLLOWS: &str = "its values follow those of the other stars";
+const TARGET: &str = "it is about as bright as the stars, and no other column is the target";
+const NO_EVIDENCE: &str = "neither its name nor its values show that it is a star";
+
+struct Candidate {
+    value: NamedColumn,
+    sample: Sample,
+    /// The usual error bar, if a column of them belongs to this one.
+    error: Option<f64>,
+    is_whole: bool,
+    /// Whether the user asks for it as a source.
+    is_wanted: bool,
+}
+
+impl Candidate {
+    fn name(&self) -> &str {
+        &self.value.meaning.stem
+    }
+
+    fn is_named(&self) -> bool {
+        self.is_wanted || self.has_star_name()
+    }
+
+    fn has_star_name(&self) -> bool {
+        let name = star_and_band(self.name()).map_or(self.name(), |(star, _)| star);
+        name.is_empty() || is_star_name(name) || is_catalogued(name) || is_catalogued(self.name())
+    }
+
+    /// What the stars' columns have in common: a word such as `mag`, error bars, and fractions.
+    fn form(&self) -> (bool, bool, bool) {
+        (self.value.meaning.scale.is_some(), self.error.is_some(), self.is_whole)
+    }
+
+    /// The same for `A`, `B` and `C`, for `111` and `117`, for `N1` and `N2`, and for
+    /// `A_V` and `A_R`.
+    fn family(&self) -> Option<&str> {
+        let (name, word) = (self.name(), unnumbered(self.name()));
+        match () {
+            () if star_and_band(name).is_some() => Some("a star and a band"),
+            () if word != name => Some(word),
+            () => (name.chars().count() == 1).then_some("a letter"),
+        }
+    }
+}
+
+/// The columns that hold sources. Reasons and notes go into `layout`.
+pub(super) fn sources(
+    table: &Table,
+    layout: &mut Layout,
+    measures: &ValueColumns,
+    values: Vec<NamedColumn>,
+    wanted: &[String],
+) -> Result<Vec<NamedColumn>> {
+    let level = |value: &NamedColumn| median(table.numbers(value.column));
+    let named = values.iter().filter(|value| is_star_name(&value.meaning.stem));
+    let usual = median(named.filter_map(level)).or(median(values.iter().filter_map(level)));
+    let scale = values.iter().find_map(|value| value.meaning.scale);
+    let is_flux = scale.map_or(usual > Some(IMPOSSIBLE), |scale| scale == Scale::Flux);
+    let candidate = |value: NamedColumn| Candidate {
+        sample: Sample::new(
+            table,
+            layout,
+            value.column,
+            value.meaning.scale.map_or(is_flux, |own| own == Scale::Flux),
+        ),
+        error: measures
+            .series(&value, false)
+            .uncertainty
+            .map(|own| median(table.numbers(own.column())).unwrap_or(f64::NAN)),
+        is_wanted: wanted.iter().any(|name| fold(name) == fold(&value.meaning.stem)),
+        is_whole: table.is_whole(value.column) && table.sample.len() > FEW_ROWS,
+        value,
+    };
+    let mut all: Vec<_> = values.into_iter().map(candidate).collect();
+    drop_idle(table, layout, &mut all);
+
+    let is_letter = |own: &Candidate| own.name().len() == 1 && !is_band(own.name());
+    let is_of_bands = all.iter().any(|own| is_band(own.name())) && !all.iter().any(is_letter);
+    // The names of a headerless table are only our own guess.
+    if layout.is_headerless || !(is_of_bands || all.iter().any(Candidate::has_star_name)) {
+        check_distinct(table, &all)?;
+    }
+    let reasons = if all.iter().any(Candidate::is_named) {
+        beside_named_stars(&all)
+    } else if is_of_bands {
+        Some(
+            all.iter()
+                .map(|own| if is_band(own.name()) { "its name is a band's" } else { NO_EVIDENCE })
+                .collect(),
+        )
+    } else if let [only] = &all[..] {
+        let is_doubtful =
+            only.form() == (false, false, only.is_whole) && has_other_brightness(table);
+        if only.value.meaning.scale.is_none() {
+            let column = table.title(only.value.column);
+            layout.notes.push(format!(
+                "column {column} was taken as the brightness, since no other can be"
+            ));
+        }
+        (!is_doubtful).then(|| vec!["it is the only column that can be a brightness"])
+    } else {
+        without_named_stars(&all)
+    };
+    let reasons = reasons.ok_or_else(|| refusal(table, &all))?;
+    let mut kept = Vec::new();
+    for (own, reason) in all.iter().zip(reasons) {
+        layout.reasons.insert(own.value.column, reason);
+        kept.extend((reason != NO_EVIDENCE).then_some(own));
+    }
+    if has_gap(&kept) {
+        return Err(refusal(table, &all));
+    }
+    Ok(kept.into_iter().map(|own| own.value.clone()).collect())
+}
+
+/// Takes out the unnamed columns that are empty, or constant where others are not. Zeros may be
+/// the reference of differential magnitudes, and a stuck target must not hand its role on.
+fn drop_idle(table: &Table, layout: &mut Layout, all: &mut Vec<Candidate>) {
+    let varies = |own: &Candidate| own.sample.level.is_finite() && !own.sample.is_constant();
+    let is_family = all.iter().all(|own| own.family().is_some() && own.family() == all[0].family());
+    if is_family || !all.iter().any(varies) {
+        return;
+    }
+    let target = likely_target(all).map(|target| all[target].value.column);
+    all.retain(|own| {
+        let is_empty = table.numbers(own.value.column).next().is_none();
+        let is_stuck = own.sample.is_constant() && own.sample.level != 0.0;
+        if own.is_named() || Some(own.value.column) == target || !(is_empty || is_stuck) {
+            return true;
+        }
+        layout
+            .reasons
+            .extend(is_stuck.then_some((own.value.column, "it is the same in every row")));
+        false
+    });
+}
+
+fn likely_target(all: &[Candidate]) -> Option<usize> {
+    let named = all.iter().position(|own| is_target_name(own.name()));
+    named.or(all.iter().position(|own| !is_field_star_name(own.name())))
+}
+
+/// Whether the sources' levels fall into two sets too far apart for one frame, or some are as small
+/// as the error bars of the others.
+fn has_gap(sources: &[&Candidate]) -> bool {
+    let levels = sources.iter().filter(|own| !own.value.meaning.differential);
+    let mut levels: Vec<_> =
+        levels.map(|own| own.sample.level).filter(|l| l.is_finite() && *l != 0.0).collect();
+    levels.sort_by(f64::total_cmp);
+    levels.windows(2).any(|pair| pair[1] - pair[0] > WIDEST_GAP)
+}
+
+/// A reason for each column, or `None` if the target is in doubt.
+fn beside_named_stars(all: &[Candidate]) -> Option<Vec<&'static str>> {
+    let named = || all.iter().filter(|own| own.is_named());
+    let ensemble = Ensemble::new(named().map(|own| &own.sample));
+    let forms: std::collections::HashSet<_> = named().map(Candidate::form).collect();
+    let target = likely_target(all);
+    let reason = |(index, own): (usize, &Candidate)| {
+        let is_alike = forms.contains(&own.form()) && ensemble.is_near(&own.sample);
+        match own.form() {
+            _ if own.is_wanted => Some("a setting names it"),
+            _ if own.is_named() => Some(NAMED),
+            (true, ..) | (_, true, _) if is_alike => Some(PATTERN),
+            _ if Some(index) == target => is_alike.then_some(TARGET),
+            _ if is_alike && ensemble.is_followed_by(&own.sample) => Some(FOLLOWS),
+            _ => Some(NO_EVIDENCE),
+        }
+    };
+    all.iter().enumerate().map(reason).collect()
+}
+
+/// Refuses columns that are apertures or bands of one source.
+fn check_distinct(table: &Table, all: &[Candidate]) -> Result<()> {
+    let [first, others @ ..] = all else { return Ok(()) };
+    let repeats_first = |own: &Candidate| {
+        let error = first.error.zip(own.error).map(|(a, b)| libm::hypot(a, b));
+        first.sample.is_same_source(&own.sample, error.filter(|&error| error < LARGEST_ERROR))
+            || first.sample.is_other_band(&own.sample)
+    };
+    let is_one = first.sample.level.abs() > NEAR_ZERO && others.iter().all(repeats_first);
+    if others.is_empty() || !(is_one || all.iter().all(|own| own.value.meaning.is_aperture())) {
+        return Ok(());
+    }
+    let names = list(all.iter().map(|own| table.title(own.value.column)), 5);
+    let error =
+        table.error(format!("the columns {names} seem to measure one source in several ways"));
+    Err(error.hint(hint!(
+        "choose one, as with {}, or use {} if they are stars",
+        likely(table, all),
+        InputFormat.set_to("wide")
+    )))
+}
+
+/// Where no name is a star's, nothing tells which columns to leave out. So all must be stars.
+fn without_named_stars(all: &[Candidate]) -> Option<Vec<&'static str>> {
+    let [first, others @ ..] = all else { return None };
+    let is_family =
+        first.family().is_some() && others.iter().all(|own| own.family() == first.family());
+    let is_pattern = is_family || first.form().0 || first.form().1;
+    let ensemble =
+        Ensemble::new(all.iter().skip(usize::from(all.len() > 3)).map(|own| &own.sample));
+    let rest = Ensemble::new(others.iter().map(|own| &own.sample));
+    let lone = Ensemble::new(std::iter::once(&first.sample));
+    let follows = |own: &Candidate| {
+        if others.len() == 1 { &lone } else { &ensemble }.is_followed_by(&own.sample)
+    };
+    match () {
+        () if others.iter().any(|own| own.form() != first.form())
+            && !(is_family && others.iter().all(|own| own.is_whole == first.is_whole)) =>
+        {
+            None
+        }
+        () if is_pattern => Some(vec![PATTERN; all.len()]),
+        () if rest.is_near(&first.sample) && others.iter().all(follows) => {
+            Some([vec![TARGET], vec![FOLLOWS; others.len()]].concat())
+        }
+        () => None,
+    }
+}
+
+/// Whether a column that was passed over for its name, such as `flux_fit`, may be the brightness.
+fn has_other_brightness(table: &Table) -> bool {
+    let mut meanings = table.names.iter().map(|name| Meaning::of(name));
+    meanings.any(|meaning| meaning.role == Role::Housekeeping && meaning.scale.is_some())
+}
+
+/// The settings that read the likeliest column alone: one with error bars, if any has them.
+fn likely(table: &Table, all: &[Candidate]) -> Phrase {
+    let level = |column: usize| median(table.numbers(column)).unwrap_or(0.0);
+    let unnamed_error = |own: &Candidate| {
+        let next = Some(own.value.column + 1).filter(|&next| next < table.names.len())?;
+        let is_small = level(next) > 0.0 && level(next) < LARGEST_ERROR;
+        // In a block of values and a block of errors, the first error is not the last value's.
+        let is_in_block = next + 1 < table.names.len()
+            && (0.0..LARGEST_ERROR).contains(&level(next + 1))
+            && next.checked_sub(2).is_some_and(|before| {
+                level(before).abs() > NEAR_ZERO && level(before) < IMPOSSIBLE
+            });
+        (is_small
+            && !is_in_block
+            && own.error.is_none()
+            && level(own.value.column).abs() > NEAR_ZERO)
+            .then_some(next)
+    };
+    let rank = |own: &&Candidate| (own.error.is_none(), unnamed_error(own).is_none(), own.is_whole);
+    let Some(best) = all.iter().min_by_key(rank) else { return Setting::MagColumn.into() };
+    let is_flux = best
+        .value
+        .meaning
+        .scale
+        .map_or(level(best.value.column) > IMPOSSIBLE, |scale| scale == Scale::Flux);
+    let value = (if is_flux { Setting::FluxColumn } else { Setting::MagColumn }, best.value.column);
+    let settings = [Some(value), unnamed_error(best).map(|column| (Setting::ErrorColumn, column))];
+    Phrase::Likely(
+        settings
+            .into_iter()
+            .flatten()
+            .map(|(setting, column)| (setting, table.handle(column)))
+            .collect(),
+    )
+}
+
+fn refusal(table: &Table, all: &[Candidate]) -> Error {
+    let names = list(all.iter().map(|own| table.title(own.value.column)), 8);
+    table.error(format!("nothing shows which of the columns {names} are sources")).hint(hint!(
+        "one light curve is likely, which {} reads; for several stars, use {} and \
+         skip the other columns with {}",
+        likely(table, all),
+        InputFormat.set_to("wide"),
+        Columns
+    ))
+}

@@ -1,0 +1,232 @@
+//! The archives and programs that are known by their columns. The first that fits is used.
+
+use super::{Curve, Producer};
+use crate::layout::FlagKind::{Bad, Bits, Blank, Character, Discrepant, Quality, Zero};
+use crate::vocabulary::meaning::Scale::Flux;
+
+/// Gaia counts days from 2010-01-01.
+const GAIA_ZERO: Option<f64> = Some(2_455_197.5);
+/// The cadences that lightkurve's default masks take as useless.
+const KEPLER_MASK: u64 = 1 | 2 | 4 | 8 | 32 | 256 | 16_384 | 65_536 | 1_048_576;
+const TESS_MASK: u64 = 1 | 2 | 4 | 8 | 16 | 32 | 128 | 512 | 16_384;
+
+const AAVSO: Producer = Producer {
+    format: Some("aavso"),
+    object: "name|starid|starname|target",
+    object_id: "auid",
+    zero_point_kind: "mtype|measurementmethod",
+    curves: &[Curve { value: "mag|magnitude", error: "merr|magerr|uncertainty", ..Curve::PLAIN }],
+    flags: &[("validationflag", Discrepant)],
+    check_star: ["kname|compstar2|comp2k", "kmag", "cname|compstar1|comp1c", "cmag"],
+    ..Producer::PLAIN
+};
+
+/// lightkurve's `flux` is what its user has chosen, and perhaps detrended.
+const SPACE_FLUX: &[Curve] = &[Curve {
+    value: "flux|pdcsapflux|kspsapflux|detflux|sapflux",
+    scale: Flux,
+    error: "*err",
+    ..Curve::PLAIN
+}];
+
+pub(super) const PRODUCERS: &[Producer] = &[
+    Producer {
+        name: "AAVSO report",
+        signature: &["kname|comp1", "chart", "mag|magnitude"],
+        ..AAVSO
+    },
+    Producer {
+        name: "AAVSO download",
+        signature: &["observercode|hquncertainty|auid", "mag|magnitude"],
+        ..AAVSO
+    },
+    Producer {
+        name: "AAVSO exoplanet report",
+        signature: &["date", "diff", "err", "starname"],
+        curves: &[Curve { value: "diff", error: "err", ..Curve::PLAIN }],
+        is_differential: true,
+        ..AAVSO
+    },
+    Producer {
+        name: "AstroImageJ",
+        format: Some("astroimagej"),
+        signature: &["sourcesky"],
+        curves: &[Curve {
+            value: "sourcesky",
+            scale: Flux,
+            error: "sourceerror",
+            snr: "sourcesnr",
+            ..Curve::PLAIN
+        }],
+        ..Producer::PLAIN
+    },
+    // ATLAS writes a negative flux as a negative magnitude, so the fluxes are read.
+    Producer {
+        name: "ATLAS",
+        signature: &["mjd", "ujy", "dujy"],
+        band: "f",
+        curves: &[Curve { value: "ujy", scale: Flux, error: "dujy", ..Curve::PLAIN }],
+        flags: &[("err", Bad)],
+        zero_point: 23.9,
+        note: "if these are ATLAS's difference fluxes, they lack the flux of the reference image, \
+               and amplitudes in magnitudes are too large",
+        ..Producer::PLAIN
+    },
+    Producer {
+        name: "Catalina",
+        signature: &["masterid", "mag", "magerr", "mjd"],
+        star: "masterid",
+        curves: &[Curve { value: "mag", error: "magerr", ..Curve::PLAIN }],
+        flags: &[("blend", Quality)],
+        ..Producer::PLAIN
+    },
+    Producer {
+        name: "C-Munipack",
+        container: "C-Munipack",
+        curves: &[Curve { value: "MAG_*", error: "ERR_*", ..Curve::PLAIN }],
+        ..Producer::PLAIN
+    },
+    Producer {
+        name: "Gaia",
+        signature: &["transitid", "band", "time", "mag", "fluxovererror"],
+        time: "time",
+        zero_jd: GAIA_ZERO,
+        star: "sourceid",
+        curves: &[Curve { value: "mag", snr: "fluxovererror", ..Curve::PLAIN }],
+        flags: &[("rejectedbyphotometry", Bad), ("rejectedbyvariability", Bad)],
+        ..Producer::PLAIN
+    },
+    Producer {
+        name: "Gaia",
+        signature: &["gtransittime", "gtransitmag"],
+        time: "gtransittime",
+        zero_jd: GAIA_ZERO,
+        star: "sourceid",
+        curves: &[
+            Curve {
+                band: "G",
+                value: "gtransitmag",
+                snr: "gtransitfluxovererror",
+                flags: &[("variabilityflaggreject", Bad)],
+                ..Curve::PLAIN
+            },
+            Curve {
+                band: "BP",
+                time: "bpobstime",
+                value: "bpmag",
+                snr: "bpfluxovererror",
+                flags: &[("variabilityflagbpreject", Bad)],
+                ..Curve::PLAIN
+            },
+            Curve {
+                band: "RP",
+                time: "rpobstime",
+                value: "rpmag",
+                snr: "rpfluxovererror",
+                flags: &[("variabilityflagrpreject", Bad)],
+                ..Curve::PLAIN
+            },
+        ],
+        flags: &[("rejectedbyphotometry", Bad)],
+        ..Producer::PLAIN
+    },
+    Producer {
+        name: "HiPERCAM",
+        signature: &["ccd", "nframe", "mjdok"],
+        band: "ccd",
+        curves: &[Curve {
+            value: "counts_*",
+            scale: Flux,
+            error: "countse_*",
+            flags: &[("flag_*", Bad)],
+            ..Curve::PLAIN
+        }],
+        flags: &[("mjdok", Zero)],
+        first_is_target: true,
+        ..Producer::PLAIN
+    },
+    Producer { name: "IRAF txdump", signature: &["image", "id", "merr"], ..Producer::PLAIN },
+    Producer {
+        name: "Kepler",
+        signature: &["time", "sapflux|pdcsapflux", "sapquality"],
+        time: "time",
+        zero_jd: Some(2_454_833.0),
+        curves: SPACE_FLUX,
+        flags: &[("sapquality", Bits(KEPLER_MASK)), ("quality", Bits(KEPLER_MASK))],
+        ..Producer::PLAIN
+    },
+    // A magnitude without an error is an upper limit. Each band has one character of the flags.
+    Producer {
+        name: "NEOWISE",
+        signature: &["mjd", "w1mpro", "w1sigmpro"],
+        star: "cntr01",
+        curves: &[
+            Curve {
+                band: "W1",
+                value: "w1mpro",
+                error: "w1sigmpro",
+                flags: &[
+                    ("w1sigmpro", Blank),
+                    ("ccflags", Character(0, 4)),
+                    ("moonmasked", Character(0, 2)),
+                ],
+                ..Curve::PLAIN
+            },
+            Curve {
+                band: "W2",
+                value: "w2mpro",
+                error: "w2sigmpro",
+                flags: &[
+                    ("w2sigmpro", Blank),
+                    ("ccflags", Character(1, 4)),
+                    ("moonmasked", Character(1, 2)),
+                ],
+                ..Curve::PLAIN
+            },
+        ],
+        flags: &[("qualframe", Zero)],
+        ..Producer::PLAIN
+    },
+    // Where there is a `scienceFlux`, `psfFlux` is measured on the difference image.
+    Producer {
+        name: "Rubin",
+        signature: &["expmidptmjd|midpointmjdtai", "scienceflux|psfflux"],
+        time: "expmidptmjd|midpointmjdtai",
+        star: "objectid|diaobjectid",
+        curves: &[Curve {
+            value: "scienceflux|psfflux",
+            scale: Flux,
+            error: "*err",
+            flags: &[("*flag", Bad)],
+            ..Curve::PLAIN
+        }],
+        flags: &[("pixelflagssaturatedcenter", Bad), ("pixelflagsbad", Bad)],
+        zero_point: 31.4,
+        ..Producer::PLAIN
+    },
+    Producer {
+        name: "TESS",
+        signature: &["time", "sapflux|pdcsapflux", "quality"],
+        time: "time",
+        zero_jd: Some(2_457_000.0),
+        curves: SPACE_FLUX,
+        flags: &[("quality", Bits(TESS_MASK))],
+        ..Producer::PLAIN
+    },
+    Producer {
+        name: "ZTF forced photometry",
+        signature: &["forcediffimflux", "forcediffimfluxunc", "zpdiff", "jd"],
+        curves: &[Curve { value: "forcediffimflux", scale: Flux, error: "*unc", ..Curve::PLAIN }],
+        flags: &[("infobitssci", Bits(!0 << 25)), ("procstatus", Quality)],
+        difference_imaging: ["zpdiff", "nearestrefmag", "dnearestrefsrc"],
+        note: "the flux of the reference image's source was added where one lies within 1 arcsec; \
+               no baseline was subtracted",
+        ..Producer::PLAIN
+    },
+    Producer {
+        name: "ZTF",
+        signature: &["catflags", "oid|objectid"],
+        band_names: &[("1", "zg"), ("2", "zr"), ("3", "zi")],
+        ..Producer::PLAIN
+    },
+];

@@ -1,0 +1,120 @@
+//! Bringing values and their error bars to one unit.
+
+use super::{Layout, Series, Uncertainty};
+use crate::error::Result;
+use crate::hint::hint;
+use crate::magnitudes::{IMPOSSIBLE, LARGEST_ERROR, MAG_PER_FRACTION};
+use crate::median::median;
+use crate::table::Table;
+use crate::vocabulary::meaning::{Meaning, Scale};
+use crate::vocabulary::units::Unit;
+
+/// A column's values are multiplied by `factor`, and then `offset` is added.
+#[derive(Clone, Copy)]
+pub(crate) struct Conversion {
+    pub(crate) factor: f64,
+    pub(crate) offset: f64,
+}
+
+pub(super) fn unit(table: &Table, column: usize) -> Option<Unit> {
+    Unit::parse(table.unit(column)).filter(|unit| unit.scale().is_some() || unit.is_fraction())
+}
+
+/// What a series holds by its column's unit, which outranks its name unless the values side with
+/// the name.
+pub(super) fn declared_scale(table: &Table, series: &Series) -> Result<Scale> {
+    let declared = unit(table, series.value).map(|unit| unit.scale().unwrap_or(Scale::Flux));
+    let is_named_mag = Meaning::of(&table.names[series.value]).scale == Some(Scale::Mag);
+    if declared == Some(Scale::Flux)
+        && is_named_mag
+        && median(table.numbers(series.value)) < Some(IMPOSSIBLE)
+    {
+        let cause = format!(
+            "column {} is named as magnitudes, but has a unit of flux",
+            table.title(series.value)
+        );
+        return Err(table.error(cause).hint(hint!(
+            "say which it holds with {} or {}",
+            Values.set_to("mag"),
+            Values.set_to("flux")
+        )));
+    }
+    Ok(declared.filter(|_| series.scale != Scale::FluxOverOthers).unwrap_or(series.scale))
+}
+
+/// Fills in the layout's conversions. Fluxes take the unit of the first, since only ratios matter.
+pub(super) fn convert(table: &Table, layout: &mut Layout) -> Result<()> {
+    let first = layout.series.iter().find_map(|series| unit(table, series.value));
+    let first =
+        first.filter(|unit| unit.scale() == Some(Scale::Flux)).map_or(1.0, |unit| unit.factor);
+    let calibration = libm::pow(10.0, -0.4 * layout.zero_point);
+    for series in &mut layout.series {
+        let own = unit(table, series.value);
+        let size =
+            |unit: &Unit| unit.factor / if unit.scale() == Some(Scale::Flux) { first } else { 1.0 };
+        let factor = own.as_ref().map_or(1.0, size);
+        // A flux in parts per million or the like may be a departure from 1.
+        let level = || median(table.numbers(series.value)).unwrap_or(0.0) * factor;
+        let is_departure = own.as_ref().is_some_and(Unit::is_fraction) && level().abs() < 0.5;
+        let mut add = |column: usize, factor: f64, offset: f64| {
+            if (factor, offset) != (1.0, 0.0) {
+                layout.conversions.insert(column, Conversion { factor, offset });
+            }
+        };
+        add(series.value, factor * calibration, if is_departure { 1.0 } else { 0.0 });
+        let Some(Uncertainty::Error(column)) = series.uncertainty else { continue };
+        let is_mag = series.scale == Scale::Mag;
+        // Arithmetic on fluxes can leave a unit such as `1/adu` on a column named `mag_error`.
+        let is_stale = |unit: &Unit| {
+            is_mag
+                && unit.scale() == Some(Scale::Flux)
+                && Meaning::of(&table.names[column]).scale == Some(Scale::Mag)
+        };
+        let error = unit(table, column).filter(|unit| !is_stale(unit));
+        let factor = match (error, own) {
+            (None, _) if is_mag => undeclared(table, series, column, factor)?,
+            (None, _) => factor * calibration,
+            (Some(error), Some(own)) if error.is_like(&own) => size(&error) * calibration,
+            (Some(error), _) if error.scale() != Some(Scale::Flux) => {
+                series.uncertainty = Some(Uncertainty::Magnitudes(column));
+                error.factor * if error.is_fraction() { MAG_PER_FRACTION } else { 1.0 }
+            }
+            (Some(_), None) if !is_mag => calibration,
+            (Some(_), _) => {
+                let (error, value) = (table.title(column), table.title(series.value));
+                let cause =
+                    format!("the unit of column {error} does not suit the values of {value}");
+                return Err(table.error(cause).hint(hint!(
+                    "choose another with {}, or skip it with {}",
+                    ErrorColumn,
+                    Columns
+                )));
+            }
+        };
+        add(column, factor, 0.0);
+    }
+    Ok(())
+}
+
+/// The factor for error bars without a unit, on magnitudes whose own is `factor`.
+fn undeclared(table: &Table, series: &Series, column: usize, factor: f64) -> Result<f64> {
+    let is_marker = |error: &f64| (9.9..10.0).contains(error) || *error >= 99.0;
+    let usual = median(table.numbers(column).filter(|error| *error > 0.0 && !is_marker(error)));
+    let level = median(table.numbers(series.value)).unwrap_or(0.0);
+    match usual.unwrap_or(0.0) {
+        usual if usual > LARGEST_ERROR && factor != 1.0 => Ok(factor),
+        usual if usual > 3.0 * LARGEST_ERROR && level.abs() < IMPOSSIBLE => {
+            let cause = format!(
+                "column {}: error bars near {usual} are too large for magnitudes",
+                table.title(column)
+            );
+            Err(table.error(cause).hint(hint!(
+                "give the unit in the column's name with {}, as `err_mmag`, or use {} \
+                 if the values are fluxes",
+                Columns,
+                Values.set_to("flux")
+            )))
+        }
+        _ => Ok(1.0),
+    }
+}

@@ -1,0 +1,120 @@
+//! Objects keep their identity, and settings can be given for one object, date or band.
+
+use microvar_photometry::{ReadOptions, Selection, Session, read, sessions};
+
+use crate::support::*;
+
+fn night(second_star: f64) -> String {
+    lines("jd,target,c1,c2", 6, |n| format!("{},15.{n},14.0{n},{second_star}{n}", jd(n)))
+}
+
+/// Each session's field, or else its target.
+fn targets(files: &[(&str, &str)], selection: &Selection) -> Vec<String> {
+    let (_keep, paths) = directory(files);
+    let (made, _) = sessions(&read(&paths, &ReadOptions::default()).unwrap(), selection).unwrap();
+    made.into_iter().map(|session| session.field.unwrap_or(session.target.name)).collect()
+}
+
+#[test]
+fn a_placeholder_in_files_of_different_objects_names_each() {
+    let (same, other, plain) = (night(13.1), night(16.1), Selection::default());
+    for pair in [
+        ["night1.csv", "night_2.csv"],
+        ["a_2023-02-25.csv", "a20230226.csv"],
+        ["a.csv", "a-later.csv"],
+    ] {
+        assert_eq!(targets(&pair.map(|name| (name, &*same)), &plain), ["target"; 2], "{pair:?}");
+    }
+    let objects = [("3C273_n1.csv", &*same), ("3C273_n2.csv", &same), ("OJ287.csv", &same)];
+    assert_eq!(targets(&objects, &plain), ["3C273", "3C273", "OJ287"]);
+    assert_eq!(targets(&[("n1.csv", &same), ("n2.csv", &other)], &plain), ["n1", "n2"]);
+    assert_eq!(targets(&objects, &Selection { object: some("Q"), ..Default::default() }), ["Q"; 3]);
+}
+
+#[test]
+fn files_of_one_name_are_told_apart_by_their_stars() {
+    let files = [("a/data.csv", &*night(13.1)), ("b/data.csv", &night(16.1))];
+    let (_keep, [folder]) = directory(&files);
+    let found = read(&files.map(|(name, _)| folder.join(name)), &ReadOptions::default()).unwrap();
+    let (made, notes) = sessions(&found, &Selection::default()).unwrap();
+    assert_eq!([&made[0].field, &made[1].field], [&some("data"), &some("object 2")]);
+    assert_noted(&notes, "`--object`");
+}
+
+#[test]
+fn a_source_named_like_its_file_is_the_target() {
+    let text = lines("jd,star,mag", 6, |n| format!("{0},1,14.{n}\n{0},Blazar A,15.{n}", jd(n)));
+    assert_eq!(targets(&[("blazar_a.csv", &text)], &Selection::default()), ["Blazar A"]);
+}
+
+#[test]
+fn stars_that_share_no_frames_are_not_one_field() {
+    let curve = |start: f64| lines("jd,mag", 6, |n| format!("{},15.{n}", jd(start + n)));
+    let (early, late) = (curve(0.0), curve(50.0));
+    let (_keep, paths) =
+        directory(&[("a1.csv", &early), ("a2.csv", &early), ("b1.csv", &late), ("b2.csv", &late)]);
+    let found = read(&paths, &ReadOptions::default()).unwrap();
+    assert_eq!(
+        found.iter().map(|own| names(&own.sources)).collect::<Vec<_>>(),
+        [["a1", "a2"], ["b1", "b2"]]
+    );
+}
+
+/// Two nights, in the bands V and R.
+fn campaign() -> String {
+    lines("jd,filter,target,c1,c2,c3", 40, |n| {
+        format!(
+            "{},{},15.1,14.1,13.1,12.1",
+            jd(n + 480.0 * (n / 20.0).floor()),
+            ["V", "R"][n as usize % 2]
+        )
+    })
+}
+
+fn with(per: &[&str]) -> Result<Vec<String>, String> {
+    let selection =
+        Selection { per: per.iter().map(|&entry| entry.into()).collect(), ..Default::default() };
+    let (made, _) = sessions(&fields(campaign()), &selection).map_err(said)?;
+    let summary = |own: &Session| {
+        format!("{} {} {}", own.target.name, names(&own.stars).concat(), own.times.len())
+    };
+    Ok(made.iter().map(summary).collect())
+}
+
+#[test]
+fn settings_for_one_band_or_date() {
+    assert_eq!(
+        with(&[
+            "V/2023-02-26: stars=c3",
+            "V: stars=c1, c2",
+            "2023-02-25: exclude-frames=2..4",
+            "R: target=c1",
+            "sim/R: exclude_stars=c3"
+        ])
+        .unwrap(),
+        ["target c1c2 7", "target c3 10", "c1 targetc2 7", "c1 targetc2 10"]
+    );
+    for (entry, part) in [
+        ("B: stars=c1", "is named `B`"),
+        ("V: colour=red", "not a scope"),
+        ("V: exclude_frames=x", "not a scope"),
+        ("V: stars=c9", "no source named `c9`"),
+    ] {
+        assert_mentions(&with(&[entry]).unwrap_err(), &[part]);
+    }
+}
+
+#[test]
+fn rows_can_be_chosen_by_the_date_of_their_night() {
+    let found = read_with(campaign(), &only_where("date", "2023-02-26")).unwrap();
+    assert_eq!(
+        found.iter().map(|own| (own.times.len(), own.times[0])).collect::<Vec<_>>(),
+        [(10, 0.0); 2]
+    );
+    assert!(found[0].start_jd.unwrap() > 2_460_001.5);
+    let error = read_with(campaign(), &only_where("date", "2023-03-01")).unwrap_err();
+    assert_mentions(&said(error), &["no night begins on that date"]);
+    // A night that crosses midnight stays whole.
+    let stamps = "date,mag\n2023-02-25T23:50,15\n2023-02-26T00:10,15\n2023-02-26T23:50,15\n";
+    assert_eq!(field_with(stamps, &only_where("date", "2023-02-25")).times, [0.0, 1200.0]);
+}

@@ -1,0 +1,190 @@
+//! Simulated rows in the columns of each archive and program.
+
+use microvar_photometry::{Field, ReadOptions};
+
+use crate::support::*;
+
+const NAN: f64 = f64::NAN;
+
+#[track_caller]
+fn assert_curve(field: &Field, format: &str, band: &str, mags: &[f64]) {
+    assert_eq!((field.format.as_str(), field.band.as_deref().unwrap_or("")), (format, band));
+    assert_close(&field.sources[0].mags, mags, 1e-9);
+}
+
+#[test]
+fn atlas() {
+    let field = field(
+        "###MJD m dm uJy duJy F err\n59000.1 18.9 0.1 100 10 o 0\n59001.1 -21.4 1 -10 10 o 0\n59002.1 18.9 0.1 100 10 o 1\n",
+    );
+    assert_curve(&field, "ATLAS", "o", &[18.9, NAN, NAN]);
+    assert_close(&field.sources[0].errors.as_ref().unwrap()[..1], &[0.108_573_6], 1e-7);
+}
+
+#[test]
+fn catalina() {
+    let rows = |n: f64| format!("1129,15.{n},0.05,10.1,20.2,5400{n}.1,{}", u8::from(n == 1.0));
+    let field = field(lines("MasterID,Mag,Magerr,RA,Dec,MJD,Blend", 3, rows));
+    assert_curve(&field, "Catalina", "", &[15.0, NAN, 15.2]);
+    assert_eq!(names(&field.sources), ["1129"]);
+}
+
+#[test]
+fn gaia_with_a_column_for_each_band() {
+    let found = fields(
+        "source_id,g_transit_time,g_transit_flux_over_error,g_transit_mag,bp_obs_time,bp_flux_over_error,bp_mag,\
+         variability_flag_g_reject,variability_flag_bp_reject,rejected_by_photometry\n\
+         42,1700.5,100,13.1,1700.75,50,13.5,false,false,false\n42,1730.5,100,13.2,,,,true,true,false\n\
+         42,1760.5,100,13.3,1760.75,50,13.7,false,false,false\n",
+    );
+    assert_curve(&found[0], "Gaia", "G", &[13.1, NAN, 13.3]);
+    assert_curve(&found[1], "Gaia", "BP", &[13.5, 13.7]);
+    assert_eq!([found[0].start_jd, found[1].start_jd], [Some(2_456_898.0), Some(2_456_898.25)]);
+    assert_close(found[1].sources[0].errors.as_ref().unwrap(), &[0.021_714_7; 2], 1e-7);
+}
+
+#[test]
+fn rubin_takes_the_flux_on_the_direct_image() {
+    let header =
+        "diaObjectId,diaSourceId,band,midpointMjdTai,psfFlux,psfFluxErr,scienceFlux,scienceFluxErr";
+    let field = field(lines(header, 2, |n| format!("7,10{n},r,6062{n}.1,-50,9,10000,100")));
+    assert_curve(&field, "Rubin", "r", &[21.4, 21.4]);
+    assert_eq!(names(&field.sources), ["7"]);
+}
+
+#[test]
+fn ztf_forced_photometry_adds_the_reference_flux() {
+    let text = "# Simulated\n index, field, filter, infobitssci, zpdiff, jd, forcediffimflux, forcediffimfluxunc, dnearestrefsrc, nearestrefmag, procstatus\n#\n \
+        0 600 ZTF_g 0 25.0 2459000.7 900.0 10.0 0.1 20.0 0\n 1 600 ZTF_g 0 27.5 2459001.7 -900.0 100.0 0.1 20.0 0\n \
+        2 600 ZTF_g 0 25.0 2459002.7 100.0 10.0 3.0 20.0 0\n 3 600 ZTF_g 33554432 25.0 2459003.7 1.0 10.0 0.1 20.0 0\n \
+        4 600 ZTF_g 0 25.0 2459004.7 null null null null 56\n# ---\n";
+    let field = field(text);
+    assert_curve(&field, "ZTF forced photometry", "ZTF_g", &[17.5, 22.5, 20.0, NAN, NAN]);
+    assert_close(
+        &field.sources[0].errors.as_ref().unwrap()[..2],
+        &[0.010_857_4, 1.085_736_2],
+        1e-7,
+    );
+    assert_eq!(names(&field.sources), ["sim"]);
+}
+
+#[test]
+fn neowise() {
+    let found = fields(
+        "source_id,mjd,w1mpro,w1sigmpro,w2mpro,w2sigmpro,qual_frame,cc_flags,moon_masked\n\
+         a,57000.1,10.1,0.02,9.1,0.02,10,0000,00\nb,57000.2,10.2,0.02,9.2,null,10,0000,00\n\
+         c,57000.3,10.3,0.02,9.3,0.02,0,0000,00\nd,57000.4,10.4,0.02,9.4,0.02,5,H000,00\n\
+         e,57000.5,10.5,0.02,9.5,0.02,5,0,1\n",
+    );
+    assert_curve(&found[0], "NEOWISE", "W1", &[10.1, 10.2, NAN, NAN, 10.5]);
+    assert_curve(&found[1], "NEOWISE", "W2", &[9.1, NAN, NAN, 9.4, NAN]);
+}
+
+#[test]
+fn tess_and_kepler_have_their_own_masks_and_dates() {
+    let table = |name: &str| {
+        let quality = |n: f64| [0, 128, 256, 2048][n as usize];
+        lines(&format!("time,sap_flux,pdcsap_flux,{name}"), 4, |n| {
+            format!("100.{n},10,100,{}", quality(n))
+        })
+    };
+    let (tess, kepler) = (field(table("quality")), field(table("sap_quality")));
+    assert_curve(&tess, "TESS", "", &[-5.0, NAN, -5.0, -5.0]);
+    assert_curve(&kepler, "Kepler", "", &[-5.0, -5.0, NAN, -5.0]);
+    assert_eq!([tess.start_jd, kepler.start_jd], [Some(2_457_100.0), Some(2_454_933.0)]);
+    // A column that the user chooses keeps the producer's conventions.
+    let simple = ReadOptions { flux_column: some("sap_flux"), ..Default::default() };
+    assert_curve(&field_with(table("quality"), &simple), "TESS", "", &[-2.5, NAN, -2.5, -2.5]);
+}
+
+#[test]
+fn hipercam_has_other_apertures_on_each_ccd() {
+    let start = "CCD nframe MJD MJDok Exptim counts_1 countse_1 flag_1";
+    let header = format!("# 1 = {start} counts_2 countse_2 flag_2\n# 2 = {start}\n# 1 = s i4 f8");
+    let rows = |n: f64| {
+        let (ok, flag) = (u8::from(n != 1.0), if n == 2.0 { 16 } else { 0 });
+        format!("1 {n} 60000.00{n} {ok} 5 100 1 0 1000 3 {flag}\n2 {n} 60000.00{n} 1 5 10 1 0\n#")
+    };
+    let found = fields(lines(&header, 3, rows));
+    assert_curve(&found[0], "HiPERCAM", "1", &[-5.0, NAN, -5.0]);
+    assert_curve(&found[1], "HiPERCAM", "2", &[-2.5; 3]);
+    assert_close(&found[0].sources[1].mags, &[-7.5, NAN, NAN], 0.0);
+    assert_eq!((found[0].target, found[0].start_jd), (Some(0), Some(2_460_000.5)));
+}
+
+#[test]
+fn munipack_table_of_all_stars() {
+    let field = field(
+        "# JD, instrumental mags and standard deviations of all detected stars\n# Aperture: 2, Filter: R\n\
+         2460000.5 15.1 0.01 14.1 0.02\n2460000.6 99.99999 9.99999 14.2 0.02\n",
+    );
+    assert_curve(&field, "C-Munipack", "R", &[15.1, NAN]);
+    assert_eq!((names(&field.sources), field.target), (vec!["1", "2"], None));
+}
+
+fn report(parameters: &str, rows: impl FnMut(f64) -> String) -> String {
+    lines(&format!("#TYPE=Extended\n#OBSCODE=AAA\n{parameters}"), 20, rows)
+}
+
+fn row(date: &str, mag: f64, kind: &str) -> String {
+    format!("SIM A,{date},{mag:.3},0.01,V,NO,{kind},110,na,na,na,1.2,na,X1,na")
+}
+
+#[test]
+fn aavso_parameters() {
+    let plain = field(report("#DELIM=,", |n| row(&jd(n), 12.0, "STD")));
+    for (word, mark) in [("33", "!"), ("tab", "\t"), ("comma", ","), ("|", "|"), (",", ";")] {
+        let text =
+            report(&format!("#DELIM={word}"), |n| row(&jd(n), 12.0, "STD").replace(',', mark));
+        assert_eq!(field(text), plain, "{word}");
+    }
+    // Dates change their style in the middle. The month comes first.
+    let date = |n: f64| match n {
+        0.0 => row("3/4/2023 11:30:00 p.m", 12.0, "STD") + "\n#DATE=JD",
+        _ => row(&format!("{}", 2_460_008.5 + n / 64.0), 12.0, "STD"),
+    };
+    assert_close(&field(report("#DATE=EXCEL", date)).times[..2], &[0.0, 3150.0], 1e-3);
+}
+
+#[test]
+fn aavso_zero_points() {
+    let mut noise = noise(1);
+    let mut observers = |step: f64| {
+        report("#DELIM=,", |n| {
+            let mag = 12.0 + 0.01 * noise() + if n < 10.0 { 0.0 } else { step };
+            format!("{}{}", if n == 10.0 { "#OBSCODE=BBB\n" } else { "" }, row(&jd(n), mag, "STD"))
+        })
+    };
+    assert_noted(&field(observers(0.0)).notes, "`OBSCODE` has several values (AAA, BBB)");
+    let offset = observers(0.2);
+    assert_mentions(&refusal(&offset), &["zero points differ", "`--where OBSCODE=AAA`"]);
+    assert_eq!(field_with(&offset, &only_where("OBSCODE", "BBB")).times.len(), 10);
+    let mixed = report("", |n| row(&jd(n), 1.0, if n < 10.0 { "DIF" } else { "STD" }));
+    assert_mentions(&refusal(mixed), &["differential and standard", "`--where MTYPE=STD`"]);
+}
+
+#[test]
+fn aavso_exoplanet_reports_say_what_they_hold() {
+    let report = |kind: &str| {
+        let header = format!(
+            "#TYPE=EXOPLANET\n#STAR_NAME=Sim-1\n#FILTER=R\n#MEASUREMENT_TYPE={kind}\n#DATE,DIFF,ERR"
+        );
+        lines(&header, 2, |n| format!("{},0.1,0.001,1.2", jd(n)))
+    };
+    assert_curve(&field(report("Rflux")), "AAVSO exoplanet report", "R", &[2.5, 2.5]);
+    assert_curve(&field(report("Dmag")), "AAVSO exoplanet report", "R", &[0.1, 0.1]);
+    assert_eq!(names(&field(report("Dmag")).sources), ["Sim-1", "reference"]);
+    assert_mentions(&refusal(report("")), &["line 4", "fluxes or magnitudes"]);
+}
+
+#[test]
+fn aavso_names_of_one_object() {
+    let header = "#,target,auid,jd,mag,uncertainty,fainterthan,band";
+    let names = ["V0339 Del,", "V339DEL,", "Nova X,000-A", "NX 1,000-A", "V339 Cyg,"];
+    let found = fields(lines(header, 5, |n| {
+        format!("{n},{},{},9.{n},0.01,False,V", names[n as usize], jd(n))
+    }));
+    let found: Vec<_> =
+        found.iter().map(|own| (own.name.as_deref().unwrap(), own.times.len())).collect();
+    assert_eq!(found, [("V0339 Del", 2), ("Nova X", 2), ("V339 Cyg", 1)]);
+}
