@@ -15,6 +15,7 @@ mod library_v1;
 mod lsp;
 mod paper;
 mod plan;
+mod reading;
 mod real_data;
 mod released;
 mod scan;

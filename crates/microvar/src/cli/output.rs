@@ -11,8 +11,8 @@ use microvar_photometry::Spelling;
 use microvar_report::{Templates, printable};
 use serde_json::{Map, Value};
 
-use crate::console;
 use crate::status::{Outcome, Status};
+use crate::{console, warnings};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
@@ -34,7 +34,7 @@ fn main_tables(finished: &Finished) -> Vec<(&str, &Table)> {
 }
 
 pub(crate) fn warn(finished: &Finished) {
-    finished.warnings().iter().for_each(|warning| console::warn(warning));
+    warnings::condensed(&finished.warnings()).iter().for_each(|warning| console::warn(warning));
 }
 
 /// Prints the results in a format. `text` gives them for people, and `extra` adds to the JSON.

@@ -15,6 +15,7 @@ use crate::data_flags::{DataFlags, places};
 use crate::output::{self, Format, terse};
 use crate::parallel::Cores;
 use crate::status::{Outcome, Status};
+use crate::warnings::condensed;
 
 #[derive(Args, Debug)]
 #[command(
@@ -27,12 +28,18 @@ pub(super) struct Analyze {
     /// The source to test [default: the one that the file marks]
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     target: Option<String>,
+    /// What to call the target in the results; it also makes several files' targets one object
+    #[arg(long, value_name = "NAME")]
+    object: Option<String>,
     /// A star to test in the same way, against the others
     #[arg(long, value_name = "NAME")]
     control: Option<String>,
     /// Use exactly these field stars, with no screening [default: all that behave]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     stars: Vec<String>,
+    /// A setting for one object, file, date or band, as in "V: stars=c1,c2"; can be repeated
+    #[arg(long, value_name = "SCOPE: SETTING=VALUE")]
+    per: Vec<String>,
     /// The tests, as in nested_anova,"f_eta(eta: 1.54)"; `microvar reference` lists them [default: those that suit the data]
     #[arg(long, value_name = "TESTS")]
     tests: Vec<String>,
@@ -90,6 +97,8 @@ impl Analyze {
         let layout = self.table.as_deref().unwrap_or("nights");
         let tests = mv_text::expressions("--tests", &self.tests)?;
         let analysis = mv_text::analysis([&self.target, &self.control], &self.stars, &tests)
+            .text("object", &self.object)
+            .texts("per", &self.per)
             .maybe("alpha", self.alpha.as_ref())
             .flag("details", self.details || self.report.is_some() || layout == "by_stars");
         let mut blocks = vec![observations.text("nights", &self.nights).end(), analysis.end()];
@@ -115,7 +124,9 @@ impl Analyze {
             || Ok(answer.into_iter().map(|(name, text)| (name.into(), text.into())).collect());
         output::print(&finished, self.format(), || summary(analysis), answer)?;
         output::warn(&finished);
-        write_report(self.report.as_deref(), || page::analysis(analysis, &finished.warnings()))?;
+        write_report(self.report.as_deref(), || {
+            page::analysis(analysis, &condensed(&finished.warnings()))
+        })?;
         Ok(Status::Done)
     }
 }

@@ -5,6 +5,7 @@ mod build;
 mod check;
 mod fmt;
 mod init;
+mod inspect;
 mod merge;
 mod plan;
 mod run;
@@ -40,6 +41,8 @@ enum Command {
     Analyze(analyze::Analyze),
     /// Test every source of a field against the others, and rank them
     Scan(scan::Scan),
+    /// Show how a file is read: each column, its role and why, and the first frames
+    Inspect(inspect::Inspect),
     /// What will this night detect, or what night do I need?
     Plan(plan::PlanNight),
     /// Run an experiment file and print its results
@@ -126,6 +129,7 @@ impl Cli {
         match self.command {
             Command::Analyze(command) => command.run(),
             Command::Scan(command) => command.run(),
+            Command::Inspect(command) => command.run(),
             Command::Plan(command) => command.run(),
             Command::Run(command) => command.run(),
             Command::Build(command) => command.run(),
