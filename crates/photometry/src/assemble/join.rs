@@ -1,6 +1,7 @@
 //! One field from files that hold one star each.
 
 use std::collections::{HashMap, HashSet};
+use std::hash::Hash;
 
 use super::checks::too_sparse;
 use super::frames::{self, Frames, MatchError, Measurements};
@@ -9,27 +10,23 @@ use crate::calendar::{DAY, UNIX_EPOCH_JD};
 use crate::error::Result;
 use crate::field::{Field, Source};
 use crate::median::usual_step;
-use crate::vocabulary::names::is_band;
+use crate::vocabulary::names::{is_band, is_star_name, unnumbered};
 
 /// Joins the curves of each band. Curves that share no frames, as one star's nights or the stars of
 /// two fields, stay apart.
 pub(crate) fn join(curves: Vec<FieldWithOrigin>) -> Result<Vec<Field>> {
-    let (mut bands, mut places) = (Vec::<Vec<FieldWithOrigin>>::new(), HashMap::new());
     let suffixes: HashSet<_> = curves.iter().map(|curve| named_band(&curve.field)).collect();
     // `comp_B` and `comp_V` are bands, but among `star_A` and `star_B` the letters are names.
     let by_name = suffixes.len() > 1 && !suffixes.contains(&None);
-    for mut curve in curves {
+    let bands = by_key(curves.into_iter().map(|mut curve| {
         if by_name && curve.field.band.is_none() {
             curve.field.band = named_band(&curve.field);
             curve.field.notes.push("the band was taken from the file's name".to_owned());
         }
-        let key = (curve.field.band.clone(), curve.field.start_jd.is_some());
-        let place = *places.entry(key).or_insert(bands.len());
-        bands.resize_with(bands.len().max(place + 1), Vec::new);
-        bands[place].push(curve);
-    }
+        ((curve.field.band.clone(), curve.field.start_jd.is_some()), curve)
+    }));
     let mut fields = Vec::new();
-    for curves in bands.into_iter().flat_map(sharing_frames) {
+    for curves in bands.into_iter().flat_map(sharing_frames).flat_map(numbered_apart) {
         match join_band(&curves)? {
             Some(field) => fields.push(field),
             None => fields.extend(curves.into_iter().map(|curve| curve.field)),
@@ -65,9 +62,33 @@ fn sharing_frames(curves: Vec<FieldWithOrigin>) -> Vec<Vec<FieldWithOrigin>> {
             longest.len() - 1
         });
     }
+    by_key(set_of.into_iter().zip(curves))
+}
+
+/// Separates files whose numbering starts again under each name, as `m31_1`, `m31_2`, `m33_1` and
+/// `m33_2`. Those are the stars of several fields, which a mosaic takes at the same times.
+fn numbered_apart(curves: Vec<FieldWithOrigin>) -> Vec<Vec<FieldWithOrigin>> {
+    let names = curves.iter().map(|curve| curve.field.sources[0].name.as_str());
+    let split = names.map(|name| name.split_at(unnumbered(name).len()));
+    let mut numbers = HashMap::<_, Vec<_>>::new();
+    split.clone().for_each(|(word, number)| {
+        numbers.entry(word).or_default().push(number.parse::<u32>().ok())
+    });
+    let is_field = |(word, own): (&&str, &Vec<Option<u32>>)| {
+        own.len() > 1 && own.contains(&Some(1)) && !is_star_name(word)
+    };
+    let are_fields = numbers.iter().all(is_field);
+    let keys: Vec<_> = split.map(|(word, _)| are_fields.then(|| word.to_owned())).collect();
+    by_key(keys.into_iter().zip(curves))
+}
+
+/// The curves that have each key, in the order of the keys' first appearance.
+fn by_key<K: Hash + Eq>(
+    curves: impl Iterator<Item = (K, FieldWithOrigin)>,
+) -> Vec<Vec<FieldWithOrigin>> {
     let (mut sets, mut places) = (Vec::<Vec<_>>::new(), HashMap::new());
-    for (curve, set) in curves.into_iter().zip(set_of) {
-        let place = *places.entry(set).or_insert(sets.len());
+    for (key, curve) in curves {
+        let place = *places.entry(key).or_insert(sets.len());
         sets.resize_with(sets.len().max(place + 1), Vec::new);
         sets[place].push(curve);
     }

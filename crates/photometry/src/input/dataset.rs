@@ -33,8 +33,7 @@ pub(crate) fn root(file: &Path) -> Option<&Path> {
     let is_marked = || depth > 0 || MARKERS.iter().any(|marker| root.join(marker).exists());
     let is_parquet = name.ends_with(".parquet") || name.ends_with(".parq");
     let is_part = ["part-", "part."].into_iter().any(numbered)
-        || ((is_parquet || depth > 0)
-            && ["part", "part_", "data_", "0000"].into_iter().any(numbered))
-        || (is_parquet && is_marked());
+        || (is_parquet && (is_marked() || numbered("0000")))
+        || (depth > 0 && ["data_", "0000"].into_iter().any(numbered));
     is_part.then_some(root)
 }

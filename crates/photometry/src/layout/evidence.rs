@@ -101,7 +101,7 @@ pub(super) fn sources(
     let is_of_bands = all.iter().any(|own| is_band(own.name())) && !all.iter().any(is_letter);
     // The names of a headerless table are only our own guess.
     if layout.is_headerless || !(is_of_bands || all.iter().any(Candidate::has_star_name)) {
-        check_distinct(table, &all)?;
+        check_distinct(table, layout, &all)?;
     }
     let reasons = if all.iter().any(Candidate::is_named) {
         beside_named_stars(&all)
@@ -124,14 +124,14 @@ pub(super) fn sources(
     } else {
         without_named_stars(&all)
     };
-    let reasons = reasons.ok_or_else(|| refusal(table, &all))?;
+    let reasons = reasons.ok_or_else(|| refusal(table, layout, &all))?;
     let mut kept = Vec::new();
     for (own, reason) in all.iter().zip(reasons) {
         layout.reasons.insert(own.value.column, reason);
         kept.extend((reason != NO_EVIDENCE).then_some(own));
     }
     if has_gap(&kept) {
-        return Err(refusal(table, &all));
+        return Err(refusal(table, layout, &all));
     }
     Ok(kept.into_iter().map(|own| own.value.clone()).collect())
 }
@@ -194,7 +194,7 @@ fn beside_named_stars(all: &[Candidate]) -> Option<Vec<&'static str>> {
 }
 
 /// Refuses columns that are apertures or bands of one source.
-fn check_distinct(table: &Table, all: &[Candidate]) -> Result<()> {
+fn check_distinct(table: &Table, layout: &Layout, all: &[Candidate]) -> Result<()> {
     let [first, others @ ..] = all else { return Ok(()) };
     let repeats_first = |own: &Candidate| {
         let error = first.error.zip(own.error).map(|(a, b)| libm::hypot(a, b));
@@ -210,7 +210,7 @@ fn check_distinct(table: &Table, all: &[Candidate]) -> Result<()> {
         table.error(format!("the columns {names} seem to measure one source in several ways"));
     Err(error.hint(hint!(
         "choose one, as with {}, or use {} if they are stars",
-        likely(table, all),
+        likely(table, layout, all),
         InputFormat.set_to("wide")
     )))
 }
@@ -249,7 +249,7 @@ fn has_other_brightness(table: &Table) -> bool {
 }
 
 /// The settings that read the likeliest column alone: one with error bars, if any has them.
-fn likely(table: &Table, all: &[Candidate]) -> Phrase {
+fn likely(table: &Table, layout: &Layout, all: &[Candidate]) -> Phrase {
     let level = |column: usize| median(table.numbers(column)).unwrap_or(0.0);
     let unnamed_error = |own: &Candidate| {
         let next = Some(own.value.column + 1).filter(|&next| next < table.names.len())?;
@@ -273,6 +273,24 @@ fn likely(table: &Table, all: &[Candidate]) -> Phrase {
         .meaning
         .scale
         .map_or(level(best.value.column) > IMPOSSIBLE, |scale| scale == Scale::Flux);
+    if layout.is_headerless {
+        // Its names are only guessed if no setting names the values, so all must be given.
+        let own = &table.names[best.value.column];
+        let name = |name: &String| match name.strip_prefix(own) {
+            Some("") => {
+                if is_flux {
+                    "flux"
+                } else {
+                    "mag"
+                }
+            }
+            Some("_err") => "err",
+            _ => {
+                ["date", "time", "band", "group"].into_iter().find(|own| own == name).unwrap_or("-")
+            }
+        };
+        return Setting::Columns.likely(table.names.iter().map(name).collect::<Vec<_>>().join(","));
+    }
     let value = (if is_flux { Setting::FluxColumn } else { Setting::MagColumn }, best.value.column);
     let settings = [Some(value), unnamed_error(best).map(|column| (Setting::ErrorColumn, column))];
     Phrase::Likely(
@@ -284,12 +302,12 @@ fn likely(table: &Table, all: &[Candidate]) -> Phrase {
     )
 }
 
-fn refusal(table: &Table, all: &[Candidate]) -> Error {
+fn refusal(table: &Table, layout: &Layout, all: &[Candidate]) -> Error {
     let names = list(all.iter().map(|own| table.title(own.value.column)), 8);
     table.error(format!("nothing shows which of the columns {names} are sources")).hint(hint!(
         "one light curve is likely, which {} reads; for several stars, use {} and \
          skip the other columns with {}",
-        likely(table, all),
+        likely(table, layout, all),
         InputFormat.set_to("wide"),
         Columns
     ))

@@ -225,7 +225,8 @@ fn bands_without_names_are_not_stars() {
             9.8 + 0.45 * libm::sin(n)
         )
     });
-    assert_mentions(&refusal(cepheid), &["one source in several ways"]);
+    assert_mentions(&refusal(&cepheid), &["one source in several ways"]);
+    assert_eq!(likely(&cepheid), "--columns time,mag,err,-,-");
 }
 
 #[test]

@@ -52,12 +52,24 @@ fn stars_that_share_no_frames_are_not_one_field() {
     let curve = |start: f64| lines("jd,mag", 6, |n| format!("{},15.{n}", jd(start + n)));
     let (early, late) = (curve(0.0), curve(50.0));
     let (_keep, paths) =
-        directory(&[("a1.csv", &early), ("a2.csv", &early), ("b1.csv", &late), ("b2.csv", &late)]);
+        directory(&[("a.csv", &early), ("c.csv", &early), ("d.csv", &late), ("e.csv", &late)]);
     let found = read(&paths, &ReadOptions::default()).unwrap();
     assert_eq!(
         found.iter().map(|own| names(&own.sources)).collect::<Vec<_>>(),
-        [["a1", "a2"], ["b1", "b2"]]
+        [["a", "c"], ["d", "e"]]
     );
+}
+
+#[test]
+fn stars_numbered_from_one_under_two_names_are_two_fields() {
+    let curve = lines("jd,mag", 6, |n| format!("{},15.{n}", jd(n)));
+    let sizes = |names: [&str; 4]| {
+        let (_keep, paths) = directory(&names.map(|name| (name, &*curve)));
+        let found = read(&paths, &ReadOptions::default()).unwrap();
+        found.iter().map(|field| field.sources.len()).collect::<Vec<_>>()
+    };
+    assert_eq!(sizes(["m31_1.csv", "m31_2.csv", "m33_1.csv", "m33_2.csv"]), [2, 2]);
+    assert_eq!(sizes(["check1.csv", "check2.csv", "comp1.csv", "comp2.csv"]), [4]);
 }
 
 /// Two nights, in the bands V and R.
