@@ -76,94 +76,103 @@ pub fn sessions(fields: &[Field], selection: &Selection) -> Result<(Vec<Session>
         return Err(Error::new("a group needs at least 2 frames")
             .hint(hint!("give {} a value of 2 or more", GroupSize)));
     }
-    let (mut made, mut skipped, mut notes) = (Vec::new(), Vec::new(), Vec::new());
-    let (subsets, mut unassigned) = (subsets(fields, selection)?, None);
-    for (index, Subset { selection, nights }) in subsets.iter().enumerate() {
-        let own: Vec<_> = nights.keys().map(|&field| &fields[field]).collect();
-        let (assigned, passed_over) = match roles::assign(&own, selection) {
-            // Where only some objects are given a target, the rest need none.
-            Err(error)
-                if index == 0
-                    && subsets.len() > 1
-                    && own.iter().all(|field| field.target.is_none())
-                    && selection.target.is_none() =>
-            {
-                unassigned = Some(format!("skipped {error}"));
-                continue;
+    let mut found = Found::default();
+    let (subsets, mut lacking) = (subsets(fields, selection)?, Vec::new());
+    for subset in &subsets {
+        let own: Vec<_> = subset.nights.keys().map(|&field| &fields[field]).collect();
+        // Fields without the target are passed over, unless their own scope names it.
+        let may_lack = subset.selection.target == selection.target
+            && !own.iter().any(|field| roles::has_target(field, selection));
+        match roles::assign(&own, &subset.selection) {
+            Ok((assigned, notes)) => {
+                found.notes.extend(notes);
+                assigned.iter().for_each(|roles| found.add(fields, roles, subset));
             }
-            outcome => outcome?,
-        };
-        notes.extend(passed_over);
-        let exclusions = Exclusions::new(selection);
-        let (mut most_frames, mut most_groups, mut places) = (0, 0, nights.iter());
-        for roles in &assigned {
-            let field = roles.field;
-            let Some((&place, wanted)) =
-                places.find(|(place, _)| std::ptr::eq(&fields[**place], field))
-            else {
-                continue;
-            };
-            let nights = nights::split(field, selection.nights);
-            let mut groups_before = 0;
-            for night in &nights {
-                let grouping = Grouping::new(field, night.clone(), selection.group_size);
-                let (frames, notes) = exclusions.apply(night.clone(), &grouping, groups_before);
-                groups_before += grouping.count();
-                if !wanted.contains(&night.start) {
-                    continue;
-                }
-                let (frames, stars, dropped) = complete::complete(roles, frames);
-                let title = title(field, (nights.len() > 1).then_some(night.start));
-                if frames.len() >= 2 {
-                    let notes = [field.notes.clone(), roles.notes.clone(), notes, dropped].concat();
-                    let mut session = session(roles, &frames, &stars, &grouping, notes);
-                    session.target.name = selection.object.clone().unwrap_or(session.target.name);
-                    made.push(((place, night.start), title, session));
-                } else {
-                    skipped.push((
-                        title,
-                        frames.len(),
-                        [field.notes.clone(), notes, dropped].concat(),
-                    ));
-                }
-            }
-            most_frames = most_frames.max(field.times.len());
-            most_groups = most_groups.max(groups_before);
+            Err(error) if may_lack && lacking.len() + 1 < subsets.len() => lacking.push(error),
+            Err(error) => return Err(error),
         }
-        check_numbers(&selection.exclude_frames, most_frames, "frame", Setting::ExcludeFrames)?;
-        check_numbers(&selection.exclude_groups, most_groups, "group", Setting::ExcludeGroups)?;
     }
+    found.notes.extend(lacking.iter().map(|error| format!("skipped {error}")));
+    check_numbers(&selection.exclude_frames, found.most_frames, "frame", Setting::ExcludeFrames)?;
+    check_numbers(&selection.exclude_groups, found.most_groups, "group", Setting::ExcludeGroups)?;
+    found.drop_short()?;
+    let Found { mut made, mut notes, .. } = found;
     made.sort_by_key(|(place, ..)| *place);
-    notes.extend(unassigned);
-
-    if let (true, Some((title, frames, why))) = (made.is_empty(), skipped.first()) {
-        let why = why.iter().map(|note| format!("; {note}")).collect::<String>();
-        let frames = count(*frames, "usable frame");
-        return Err(Error::in_file(title, format!("{frames}, too few to test{why}")).hint(hint!(
-            "a light curve needs several frames; check {}, {} and {}",
-            Target,
-            Stars,
-            Nights
-        )));
-    }
-    let long_enough = |session: &Session| session.times.len() >= FEWEST_FRAMES;
-    if made.iter().any(|(.., session)| long_enough(session)) {
-        let short = made.extract_if(.., |(.., session)| !long_enough(session));
-        skipped.extend(short.map(|(_, title, session)| (title, session.times.len(), Vec::new())));
-    }
-    let shown = skipped.iter().take(5).map(|(title, frames, _)| {
-        format!("skipped {title}: {}, too few to test", count(*frames, "usable frame"))
-    });
-    notes.extend(shown);
-    if skipped.len() > 5 {
-        notes.push(format!("skipped {} more with too few frames", skipped.len() - 5));
-    }
     if selection.object.is_none() {
-        notes.extend(identity::tell_apart(
-            made.iter_mut().map(|((field, _), _, own)| (&fields[*field], own)),
-        ));
+        let members = made.iter_mut().map(|((field, _), _, session)| (&fields[*field], session));
+        notes.extend(identity::tell_apart(members));
     }
     Ok((made.into_iter().map(|(.., session)| session).collect(), notes))
+}
+
+/// The nights that have been looked at so far.
+#[derive(Default)]
+struct Found {
+    /// Each session, after its field and first frame, and its title.
+    made: Vec<((usize, usize), String, Session)>,
+    /// The title, the usable frames and the notes of each night that has too few.
+    skipped: Vec<(String, usize, Vec<String>)>,
+    notes: Vec<String>,
+    most_frames: usize,
+    most_groups: usize,
+}
+
+impl Found {
+    /// Adds the nights of one field that are in a subset.
+    fn add(&mut self, fields: &[Field], roles: &Roles, Subset { selection, nights }: &Subset) {
+        let (field, exclusions) = (roles.field, Exclusions::new(selection));
+        let place = fields.element_offset(field).expect("the roles are those of one of the fields");
+        let (wanted, nights) = (&nights[&place], nights::split(field, selection.nights));
+        let mut groups_before = 0;
+        for night in &nights {
+            let grouping = Grouping::new(field, night.clone(), selection.group_size);
+            let (frames, notes) = exclusions.apply(night.clone(), &grouping, groups_before);
+            groups_before += grouping.count();
+            if !wanted.contains(&night.start) {
+                continue;
+            }
+            let (frames, stars, dropped) = complete::complete(roles, frames);
+            let title = title(field, (nights.len() > 1).then_some(night.start));
+            if frames.len() >= 2 {
+                let notes = [field.notes.clone(), roles.notes.clone(), notes, dropped].concat();
+                let mut session = session(roles, &frames, &stars, &grouping, notes);
+                session.target.name = selection.object.clone().unwrap_or(session.target.name);
+                self.made.push(((place, night.start), title, session));
+            } else {
+                let notes = [field.notes.clone(), notes, dropped].concat();
+                self.skipped.push((title, frames.len(), notes));
+            }
+        }
+        self.most_frames = self.most_frames.max(field.times.len());
+        self.most_groups = self.most_groups.max(groups_before);
+    }
+
+    /// Skips the sessions that are too short, if a longer one remains, and notes all that are skipped.
+    fn drop_short(&mut self) -> Result<()> {
+        let Self { made, skipped, notes, .. } = self;
+        if let (true, Some((title, frames, why))) = (made.is_empty(), skipped.first()) {
+            let why = why.iter().map(|note| format!("; {note}")).collect::<String>();
+            let cause = format!("{}, too few to test{why}", count(*frames, "usable frame"));
+            return Err(Error::in_file(title, cause).hint(hint!(
+                "a light curve needs several frames; check {}, {} and {}",
+                Target,
+                Stars,
+                Nights
+            )));
+        }
+        let long_enough = |session: &Session| session.times.len() >= FEWEST_FRAMES;
+        if made.iter().any(|(.., session)| long_enough(session)) {
+            let short = made.extract_if(.., |(.., session)| !long_enough(session));
+            skipped.extend(short.map(|(_, title, own)| (title, own.times.len(), Vec::new())));
+        }
+        notes.extend(skipped.iter().take(5).map(|(title, frames, _)| {
+            format!("skipped {title}: {}, too few to test", count(*frames, "usable frame"))
+        }));
+        if skipped.len() > 5 {
+            notes.push(format!("skipped {} more with too few frames", skipped.len() - 5));
+        }
+        Ok(())
+    }
 }
 
 fn title(field: &Field, night_start: Option<usize>) -> String {

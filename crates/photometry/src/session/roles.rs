@@ -23,6 +23,10 @@ pub(super) struct Roles<'a> {
     pub(super) notes: Vec<String>,
 }
 
+pub(super) fn has_target(field: &Field, selection: &Selection) -> bool {
+    selection.target.as_ref().map_or(field.target.is_some(), |name| find(field, name) != Ok(None))
+}
+
 /// The roles in each field that holds the target, and notes on the fields passed over.
 pub(super) fn assign<'a>(
     fields: &[&'a Field],

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 
+use super::groups::Grouping;
 use super::identity::object_in;
 use super::{Nights, julian_date, nights};
 use crate::calendar::iso_date;
@@ -97,6 +98,35 @@ impl<'a> Scoped<'a> {
         Some(())
     }
 
+    /// Refuses an entry that would do nothing, given the frames and groups of the nights that it covers.
+    fn check(&self, nights: &[[Range<usize>; 2]]) -> Result<()> {
+        let scope = clip(self.scope);
+        let Some(first) = nights.first() else {
+            let error = Error::new(format!("no object, file, date or band is named `{scope}`"));
+            return Err(
+                error.hint(hint!("check {}; a night has the UT date of its first frame", Per))
+            );
+        };
+        let mut own = Selection::default();
+        self.apply(&mut own);
+        for (kind, (noun, numbers)) in
+            [("frame", own.exclude_frames), ("group", own.exclude_groups)].into_iter().enumerate()
+        {
+            let is_in = |number: usize| {
+                nights.iter().any(|night| night[kind].contains(&number.wrapping_sub(1)))
+            };
+            if let Some(number) = numbers.into_iter().find(|&number| !is_in(number)) {
+                let range = format!("{} to {}", first[kind].start + 1, first[kind].end);
+                let error = Error::new(format!("`{scope}` has no {noun} {number} to exclude"));
+                return Err(error.hint(hint!(
+                    "numbers run on through all nights, and its first night has {}",
+                    range
+                )));
+            }
+        }
+        Ok(())
+    }
+
     /// Whether the scope takes in a night of a field, whose target is named `target`.
     fn covers(&self, field: &Field, target: Option<&str>, date: Option<&str>) -> bool {
         let names = [field.name.as_deref(), Some(&field.file), Some(stem(&field.file)), target];
@@ -128,30 +158,35 @@ pub(super) struct Subset {
 pub(super) fn subsets(fields: &[Field], selection: &Selection) -> Result<Vec<Subset>> {
     let (entries, mut subsets) =
         (Scoped::all(selection)?, BTreeMap::<Vec<usize>, BTreeMap<_, HashSet<_>>>::new());
+    let mut covered = vec![Vec::new(); entries.len()];
     for (place, field) in fields.iter().enumerate() {
         let target = field.target.map(|target| field.sources[target].name.as_str());
         let named = selection
             .target
             .as_deref()
             .filter(|name| field.sources.iter().any(|own| own.name == *name));
-        for night in
-            nights::split(field, selection.nights).into_iter().filter(|night| !night.is_empty())
-        {
+        let mut groups = 0..0;
+        for night in nights::split(field, selection.nights) {
+            if night.is_empty() {
+                continue;
+            }
             let date = julian_date(field, night.start).map(iso_date);
             let covers =
                 |&entry: &usize| entries[entry].covers(field, named.or(target), date.as_deref());
-            let covering = (0..entries.len()).filter(covers).collect();
+            let covering: Vec<_> = (0..entries.len()).filter(covers).collect();
+            if !entries.is_empty() {
+                groups = groups.end
+                    ..groups.end
+                        + Grouping::new(field, night.clone(), selection.group_size).count();
+                covering
+                    .iter()
+                    .for_each(|&entry| covered[entry].push([night.clone(), groups.clone()]));
+            }
             subsets.entry(covering).or_default().entry(place).or_default().insert(night.start);
         }
     }
-    if let Some(idle) =
-        (0..entries.len()).find(|entry| subsets.keys().all(|own| !own.contains(entry)))
-    {
-        let cause =
-            format!("no object, file, date or band is named `{}`", clip(entries[idle].scope));
-        return Err(Error::new(cause)
-            .hint(hint!("check {}; a night has the UT date of its first frame", Per)));
-    } else if subsets.is_empty() {
+    entries.iter().zip(&covered).try_for_each(|(entry, nights)| entry.check(nights))?;
+    if subsets.is_empty() {
         return Err(Error::new("there are no light curves"));
     }
     let subset = |(covering, nights): (Vec<usize>, _)| {

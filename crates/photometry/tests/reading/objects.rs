@@ -109,11 +109,30 @@ fn settings_for_one_band_or_date() {
     for (entry, part) in [
         ("B: stars=c1", "is named `B`"),
         ("V: colour=red", "not a scope"),
+        ("2023-02-26: exclude_frames=3", "its first night has 11 to 20"),
+        ("2023-02-26: exclude_groups=1", "has no group 1"),
         ("V: exclude_frames=x", "not a scope"),
         ("V: stars=c9", "no source named `c9`"),
     ] {
         assert_mentions(&with(&[entry]).unwrap_err(), &[part]);
     }
+}
+
+#[test]
+fn a_scope_need_not_hold_the_target() {
+    let text = lines("field,filter,star,jd,mag", 6, |n| {
+        format!("A,V,x,{0},15.{n}\nB,R,y,{0},15.{n}", jd(n))
+    });
+    let made = |target: &str, per: &str| {
+        let selection =
+            Selection { target: some(target), per: vec![per.into()], ..Default::default() };
+        sessions(&fields(&text), &selection).map(|(made, _)| made[0].times.len()).map_err(said)
+    };
+    assert_eq!(
+        [made("x", "V: exclude_frames=1"), made("x", "R: exclude_frames=1")],
+        [Ok(5), Ok(6)]
+    );
+    assert_mentions(&made("z", "V: exclude_frames=1").unwrap_err(), &["no source named `z`"]);
 }
 
 #[test]
