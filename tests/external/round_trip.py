@@ -65,6 +65,10 @@ def astropy_writers() -> Iterator[tuple[str, Writer]]:
     for name, table, extensions in astropy_tables():
         for extension in extensions:
             yield f"astropy-{name}.{extension}", partial(table.write, format=formats.get(extension))
+    table = Table({"jd": time.jd, "star": star, "mag": mag, "mag_err": 1000 * error})[~hidden]
+    units = {"jd": "d", "star": "", "mag": "mag", "mag_err": "mmag"}
+    metadata = {name: {"unit": unit, "ucd": "", "utype": ""} for name, unit in units.items()}
+    yield "astropy-votable.parquet", partial(table.write, format="parquet.votable", metadata=metadata)
 
 
 def frame_writers() -> Iterator[tuple[str, Writer]]:
