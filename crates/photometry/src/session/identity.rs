@@ -13,6 +13,8 @@ use crate::words::{fold, is_same_name, list};
 /// Two constant stars that differ by so much more in one session than in another, in one band, are
 /// not the same two.
 const OTHER_STARS: f64 = 0.5;
+/// Stars of another field hardly ever match so closely.
+const SAME_STARS: f64 = 0.1;
 /// The words by which the files of one object are numbered.
 const RUNS: &[&str] = &["night", "n", "run", "day", "session", "part", "visit", "epoch"];
 
@@ -65,16 +67,29 @@ fn names_agree(a: &str, b: &str) -> bool {
     is_same_name(a, b) || is_within(a, b) || is_within(b, a)
 }
 
-/// Whether most stars that two sessions share by name differ in how bright they are.
-fn have_other_stars(a: &Session, b: &Session) -> bool {
+/// Whether a file's name may be an object's, as `OJ287` may and `later` or `2` hardly.
+fn is_designation(name: &str) -> bool {
+    name.contains(char::is_uppercase)
+        || (name.contains(char::is_alphabetic) && name.contains(char::is_numeric))
+}
+
+/// Whether two sessions, from files with these names, are of one object.
+fn is_same_object((a_name, a): (&str, &Session), (b_name, b): (&str, &Session)) -> bool {
     let level = |mags: &[f64]| median(mags.iter().copied()).unwrap_or(0.0);
     let own: HashMap<_, _> = a.stars.iter().map(|star| (&star.name, &star.mags)).collect();
-    let shifts =
-        b.stars.iter().filter_map(|star| Some(level(&star.mags) - level(own.get(&star.name)?)));
-    let shifts: Vec<_> = shifts.collect();
+    let shared = b.stars.iter().filter(|_| a.band == b.band);
+    let shifts: Vec<_> =
+        shared.filter_map(|star| Some(level(&star.mags) - level(own.get(&star.name)?))).collect();
     let usual = median(shifts.iter().copied()).unwrap_or(0.0);
-    let moved = shifts.iter().filter(|shift| (*shift - usual).abs() > OTHER_STARS).count();
-    a.band == b.band && moved > 0 && 2 * moved >= shifts.len()
+    let most_within = |limit: f64| {
+        2 * shifts.iter().filter(|shift| (*shift - usual).abs() <= limit).count() > shifts.len()
+    };
+    if names_agree(a_name, b_name) {
+        return shifts.is_empty() || most_within(OTHER_STARS);
+    }
+    let are_two =
+        is_designation(a_name) || is_designation(b_name) || (a.date.is_some() && a.date == b.date);
+    !are_two && shifts.len() > 1 && most_within(SAME_STARS)
 }
 
 /// A session, and the field that it is of.
@@ -117,9 +132,8 @@ fn objects(members: &[Member]) -> (Vec<String>, Vec<usize>) {
             continue;
         }
         let name = object_in(field);
-        let is_same = |(own, first): &(String, &Session)| {
-            names_agree(own, &name) && !have_other_stars(first, session)
-        };
+        let is_same =
+            |(own, first): &(String, &Session)| is_same_object((own, first), (&name, session));
         object_of.push(firsts.iter().position(is_same).unwrap_or(firsts.len()));
         if object_of[index] == firsts.len() {
             let is_free = |label: &&str| !label.is_empty() && !labels.contains(&label.to_string());

@@ -25,6 +25,10 @@ fn a_placeholder_in_files_of_different_objects_names_each() {
     ] {
         assert_eq!(targets(&pair.map(|name| (name, &*same)), &plain), ["target"; 2], "{pair:?}");
     }
+    let later = same.replace("2460000.", "2460003.");
+    assert_eq!(targets(&[("mon.csv", &same), ("thu.csv", &later)], &plain), ["target"; 2]);
+    assert_eq!(targets(&[("one.csv", &same), ("two.csv", &same)], &plain), ["one", "two"]);
+    assert_eq!(targets(&[("A.csv", &same), ("B.csv", &later)], &plain), ["A", "B"]);
     let objects = [("3C273_n1.csv", &*same), ("3C273_n2.csv", &same), ("OJ287.csv", &same)];
     assert_eq!(targets(&objects, &plain), ["3C273", "3C273", "OJ287"]);
     assert_eq!(targets(&[("n1.csv", &same), ("n2.csv", &other)], &plain), ["n1", "n2"]);
