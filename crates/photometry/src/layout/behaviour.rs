@@ -1,7 +1,6 @@
 //! Whether the values of columns behave as those of stars in common frames do.
 
 use super::Layout;
-use crate::magnitudes::LARGEST_DIFFERENCE;
 use crate::median::{extremes, median, scatter, step_scatter};
 use crate::table::Table;
 
@@ -17,6 +16,8 @@ const NOISIEST: f64 = 0.15;
 const NOISE_RATIO: f64 = 5.0;
 /// A curve that scatters so many times more than its steps do is drifting.
 const DRIFT_RATIO: f64 = 2.5;
+/// Taking off the stars' changes does not shrink a column's jitter so many times by chance.
+const SHARED_RATIO: f64 = 1.5;
 
 /// The first values of a column, in magnitudes.
 pub(super) struct Sample {
@@ -105,14 +106,32 @@ impl Ensemble {
         }
     }
 
-    /// Whether a column is about as bright as these stars.
-    pub(super) fn is_near(&self, sample: &Sample) -> bool {
+    /// Whether a column lies within so many magnitudes of these stars.
+    pub(super) fn is_near(&self, sample: &Sample, most: f64) -> bool {
         let (low, high) = self.levels;
-        (low - LARGEST_DIFFERENCE..=high + LARGEST_DIFFERENCE).contains(&sample.level)
+        (low - most..=high + most).contains(&sample.level)
+    }
+
+    /// Whether a column shares these stars' changes from frame to frame, as even a variable star
+    /// does under clouds.
+    pub(super) fn shares_clouds_with(&self, sample: &Sample) -> bool {
+        SHARED_RATIO * jitter(&sample.minus(&self.common)) < jitter(&sample.mags)
     }
 
     /// Whether a column follows these stars as a constant star of its brightness would.
     pub(super) fn is_followed_by(&self, sample: &Sample) -> bool {
+        sample.mags.len() < FEWEST_FRAMES || self.steadiness(sample) != (false, false)
+    }
+
+    /// Whether some columns are steady only against these stars, and others only by themselves.
+    /// They cannot all be constant stars.
+    pub(super) fn divides<'a>(&self, samples: impl Iterator<Item = &'a Sample>) -> bool {
+        let kinds: Vec<_> = samples.map(|sample| self.steadiness(sample)).collect();
+        kinds.contains(&(true, false)) && kinds.contains(&(false, true))
+    }
+
+    /// Whether a column is steady against these stars, and whether it counts as steady by itself.
+    fn steadiness(&self, sample: &Sample) -> (bool, bool) {
         let fainter = libm::pow(10.0, 0.4 * (sample.level - self.level).max(0.0));
         let expected = self.noise.unwrap_or(QUIET / 2.0) * fainter;
         let is_steady = |curve: &[f64]| {
@@ -120,8 +139,11 @@ impl Ensemble {
             scatter(curve) <= allowed.clamp(QUIET, NOISIEST)
         };
         // Among one or two stars, `common` may be the target's own variation.
-        sample.mags.len() < FEWEST_FRAMES
-            || is_steady(&sample.minus(&self.common))
-            || (self.noise.is_none() && is_steady(&sample.mags))
+        (is_steady(&sample.minus(&self.common)), self.noise.is_none() && is_steady(&sample.mags))
     }
+}
+
+/// The scatter of a curve's second differences, to which a smooth change adds little.
+fn jitter(curve: &[f64]) -> f64 {
+    step_scatter(&curve.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>())
 }

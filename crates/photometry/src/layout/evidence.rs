@@ -7,7 +7,7 @@ use super::measures::{NamedColumn, ValueColumns};
 use super::tags::star_and_band;
 use crate::error::{Error, Result};
 use crate::hint::{Phrase, Setting, hint};
-use crate::magnitudes::{IMPOSSIBLE, LARGEST_ERROR, NEAR_ZERO, WIDEST_GAP};
+use crate::magnitudes::{IMPOSSIBLE, LARGEST_DIFFERENCE, LARGEST_ERROR, NEAR_ZERO, WIDEST_GAP};
 use crate::median::median;
 use crate::table::Table;
 use crate::vocabulary::meaning::{Meaning, Role, Scale};
@@ -104,7 +104,9 @@ pub(super) fn sources(
         check_distinct(table, layout, &all)?;
     }
     let reasons = if all.iter().any(Candidate::is_named) {
-        beside_named_stars(&all)
+        // A named target alone is a poor guide to the stars, which may bear one another out.
+        let is_alone = all.len() > 3 && !all[1..].iter().any(Candidate::is_named);
+        is_alone.then(|| without_named_stars(&all)).flatten().or_else(|| beside_named_stars(&all))
     } else if is_of_bands {
         Some(
             all.iter()
@@ -163,6 +165,12 @@ fn likely_target(all: &[Candidate]) -> Option<usize> {
     named.or(all.iter().position(|own| !is_field_star_name(own.name())))
 }
 
+/// A column with a catalogue's name, where the field stars are called `comp1` or the like.
+fn rival_target(all: &[Candidate]) -> Option<&Candidate> {
+    let has_field_stars = all.iter().any(|own| is_field_star_name(own.name()));
+    all.iter().find(|own| has_field_stars && is_catalogued(own.name()))
+}
+
 /// Whether the sources' levels fall into two sets too far apart for one frame, or some are as small
 /// as the error bars of the others.
 fn has_gap(sources: &[&Candidate]) -> bool {
@@ -179,18 +187,36 @@ fn beside_named_stars(all: &[Candidate]) -> Option<Vec<&'static str>> {
     let ensemble = Ensemble::new(named().map(|own| &own.sample));
     let forms: std::collections::HashSet<_> = named().map(Candidate::form).collect();
     let target = likely_target(all);
+    let is_within =
+        |own: &Candidate, most| forms.contains(&own.form()) && ensemble.is_near(&own.sample, most);
+    let is_follower = |own: &Candidate| {
+        is_within(own, LARGEST_DIFFERENCE)
+            && (ensemble.is_followed_by(&own.sample) || ensemble.shares_clouds_with(&own.sample))
+    };
+    let families: std::collections::HashSet<_> =
+        all.iter().filter(|own| is_follower(own)).filter_map(Candidate::family).collect();
     let reason = |(index, own): (usize, &Candidate)| {
-        let is_alike = forms.contains(&own.form()) && ensemble.is_near(&own.sample);
+        let is_alike = is_within(own, LARGEST_DIFFERENCE);
         match own.form() {
             _ if own.is_wanted => Some("a setting names it"),
             _ if own.is_named() => Some(NAMED),
             (true, ..) | (_, true, _) if is_alike => Some(PATTERN),
-            _ if Some(index) == target => is_alike.then_some(TARGET),
-            _ if is_alike && ensemble.is_followed_by(&own.sample) => Some(FOLLOWS),
+            _ if Some(index) == target && rival_target(all).is_none() => {
+                is_within(own, WIDEST_GAP).then_some(TARGET)
+            }
+            _ if is_follower(own) => Some(FOLLOWS),
+            _ if Some(index) == target => {
+                all.iter().any(|own| own.is_wanted).then_some(NO_EVIDENCE)
+            }
+            _ if is_alike && own.family().is_some_and(|family| families.contains(family)) => {
+                Some(PATTERN)
+            }
             _ => Some(NO_EVIDENCE),
         }
     };
-    all.iter().enumerate().map(reason).collect()
+    let reasons: Vec<_> = all.iter().enumerate().map(reason).collect::<Option<_>>()?;
+    let followers = all.iter().zip(&reasons).filter(|(_, reason)| **reason == FOLLOWS);
+    (!ensemble.divides(followers.map(|(own, _)| &own.sample))).then_some(reasons)
 }
 
 /// Refuses columns that are apertures or bands of one source.
@@ -235,7 +261,7 @@ fn without_named_stars(all: &[Candidate]) -> Option<Vec<&'static str>> {
             None
         }
         () if is_pattern => Some(vec![PATTERN; all.len()]),
-        () if rest.is_near(&first.sample) && others.iter().all(follows) => {
+        () if rest.is_near(&first.sample, WIDEST_GAP) && others.iter().all(follows) => {
             Some([vec![TARGET], vec![FOLLOWS; others.len()]].concat())
         }
         () => None,
@@ -304,7 +330,12 @@ fn likely(table: &Table, layout: &Layout, all: &[Candidate]) -> Phrase {
 
 fn refusal(table: &Table, layout: &Layout, all: &[Candidate]) -> Error {
     let names = list(all.iter().map(|own| table.title(own.value.column)), 8);
-    table.error(format!("nothing shows which of the columns {names} are sources")).hint(hint!(
+    let error = table.error(format!("nothing shows which of the columns {names} are sources"));
+    let target = rival_target(all).or(likely_target(all).map(|target| &all[target]));
+    if let Some(target) = target.filter(|_| all.iter().any(|own| is_field_star_name(own.name()))) {
+        return error.hint(hint!("name the target, as with {}", Target.likely(target.name())));
+    }
+    error.hint(hint!(
         "one light curve is likely, which {} reads; for several stars, use {} and \
          skip the other columns with {}",
         likely(table, layout, all),

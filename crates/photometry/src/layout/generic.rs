@@ -320,7 +320,7 @@ fn passed_over(table: &Table, layout: &Layout, taken: &[usize], alone: bool) -> 
     };
     let names = list((0..table.names.len()).filter(alike).map(|column| table.title(column)), 5);
     (!names.is_empty())
-        .then(|| format!("not taken as sources: {names}; `--columns` can rename them"))
+        .then(|| format!("not taken as sources: {names}; if they are stars, name them with `--target` or `--stars`, or use `--input-format wide`"))
 }
 
 /// `T1_flag` and `flag_T1` flag the values of one star, and `l_mag` marks the limits in `mag`.

@@ -88,6 +88,10 @@ pub(super) fn number_scale(
             guess("seconds since 1970");
             (1.0, Some(UNIX_EPOCH_JD))
         }
+        _ if UNIX_TIMES.contains(&(level / 1e3)) && stated.is_none_or(|unit| unit == 1e-3) => {
+            guess("milliseconds since 1970");
+            (1e-3, Some(UNIX_EPOCH_JD))
+        }
         _ if stated == Some(YEAR) && CALENDAR_YEARS.contains(&level) => (YEAR, Some(YEAR_ZERO_JD)),
         _ if let Some(unit) = stated.filter(|&unit| unit != DAY || !modified) => (unit, None),
         _ if universal => (3600.0, None),
@@ -101,7 +105,7 @@ pub(super) fn number_scale(
             (DAY, (!unclear).then_some(MJD_ZERO))
         }
         _ if let Some(step) = step.filter(|&step| step >= 1.0 && !is_sparse) => {
-            if step < AMBIGUOUS_STEP && !is_whole {
+            if (step < AMBIGUOUS_STEP && !is_whole) || is_random(&values) {
                 let cause = format!(
                     "column {}: steps of {step:.2} could be days or seconds",
                     table.title(time.column)
@@ -131,4 +135,18 @@ pub(super) fn number_scale(
 fn is_steady(sorted: &[f64], usual: f64) -> bool {
     let steps = sorted.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 0.0);
     2 * steps.clone().filter(|step| (step / usual - 1.0).abs() < 0.1).count() > steps.count()
+}
+
+/// Whether the steps are of all sizes, as a survey's are. A camera has a few, even with pauses.
+fn is_random(sorted: &[f64]) -> bool {
+    /// Random times give over 2 from one quartile of the steps to the next.
+    const SPREAD: f64 = 1.5;
+    const FEWEST_STEPS: usize = 12;
+    let mut steps: Vec<_> =
+        sorted.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 0.0).collect();
+    steps.sort_by(f64::total_cmp);
+    let quartile = |number: usize| steps[number * steps.len() / 4];
+    steps.len() >= FEWEST_STEPS
+        && quartile(2) > SPREAD * quartile(1)
+        && quartile(3) > SPREAD * quartile(2)
 }

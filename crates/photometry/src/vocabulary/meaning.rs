@@ -31,9 +31,10 @@ const HOUSEKEEPING: &[&str] = &[
     "chi", "color", "colour", "column", "date", "dec", "elevation", "ellipticity", "elongation",
     "exp", "exposure", "exptime", "fit", "flag", "flags", "focus", "frame", "fwhm", "gain", "ha",
     "humidity", "idx", "index", "itime", "lim", "limit", "limiting", "max", "mean", "median", "min",
-    "model", "moon", "msky", "night", "peak", "phase", "pixel", "pixels", "pressure", "ra",
+    "model", "moon", "msky", "night", "peak", "phase", "pixel", "pixels", "pol", "predicted",
+    "pressure", "ra",
     "radius", "resid", "residual", "roundness", "row", "rv", "seeing", "serial", "sharp",
-    "sharpness", "sky", "skybr", "skylevel", "skyval", "slice", "temp", "temperature", "time",
+    "sharpness", "sky", "skybr", "skylevel", "skyval", "slice", "sqm", "temp", "temperature", "time",
     "unnamed", "velocity", "vrad", "weight", "width", "wind", "x", "xcenter", "xcentroid", "xpos",
     "y", "ycenter", "ycentroid", "ypos", "zero", "zeropoint", "zp", "zprms", "zpt",
 ];

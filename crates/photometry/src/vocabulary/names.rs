@@ -18,7 +18,7 @@ pub(crate) const STAR: &[&str] = &[
 #[rustfmt::skip]
 pub(crate) const PERHAPS_STAR: &[&str] = &[
     "star", "source", "name", "id", "object", "objectname", "objname", "obj", "target",
-    "targetname", "targetid", "designation", "ident", "number",
+    "targetname", "targetid", "designation", "ident", "number", "kic", "kepid", "epic", "tic", "ticid",
 ];
 #[rustfmt::skip]
 pub(crate) const FRAME: &[&str] = &[
@@ -55,7 +55,8 @@ pub(crate) const INSTRUMENT: &[&str] =
 pub(crate) const BAD: &[&str] =
     &["catflags", "saturated", "issaturated", "sat", "bad", "flagged", "pier", "sapquality"];
 /// Flags whose sense is a matter of convention.
-pub(crate) const QUALITY: &[&str] = &["flag", "flags", "quality", "qualityflag", "photflag"];
+pub(crate) const QUALITY: &[&str] =
+    &["flag", "flags", "quality", "qualityflag", "photflag", "mask"];
 pub(crate) const LIMIT: &[&str] = &[
     "upperlimit",
     "isupperlimit",
@@ -120,10 +121,18 @@ pub(crate) fn is_band(name: &str) -> bool {
     #[rustfmt::skip]
     const LONGER: &[&str] = &[
         "Rc", "Ic", "Ks", "CV", "CR", "TG", "TB", "TR", "SG", "SR", "SI", "zg", "zr", "zi", "BP",
-        "RP", "W1", "W2", "FUV", "NUV", "UVW1", "UVW2", "UVM2",
+        "RP", "W1", "W2", "FUV", "NUV", "UVW1", "UVW2", "UVM2", "gp", "rp", "ip", "zs", "red", "green", "blue",
+        "Red", "Green", "Blue",
     ];
     let letter = name.trim_end_matches('\'');
-    (letter.len() == 1 && "UBVRIJHKGugrizybv".contains(letter)) || LONGER.contains(&name)
+    // Hubble's and Webb's filters, such as F555W.
+    let by_wavelength = matches!(
+        name.as_bytes(),
+        [b'F', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9', b'W' | b'M' | b'N']
+    );
+    (letter.len() == 1 && "UBVRIJHKGugrizybv".contains(letter))
+        || LONGER.contains(&name)
+        || by_wavelength
 }
 
 /// Whether a cell is a band, perhaps with its system: `V`, `Johnson V`, `r_SDSS`, `Green`.
@@ -157,7 +166,17 @@ pub(crate) fn is_star_name(name: &str) -> bool {
     let word = unnumbered(&key);
     is_target_name(name)
         || FIELD_STAR.iter().any(|start| word == *start || word.strip_suffix("star") == Some(start))
-        || (word.len() < key.len() && ["c", "s", "k", "t"].contains(&word))
+        || (word.len() < key.len()
+            && !has_coordinates(name)
+            && ["c", "s", "k", "t"].contains(&word))
+}
+
+/// Whether a name holds a position, as `S5 0716+714` does.
+fn has_coordinates(name: &str) -> bool {
+    let is_position = |part: &[u8]| {
+        b"+-".contains(&part[4]) && part.iter().filter(|c| c.is_ascii_digit()).count() == 6
+    };
+    name.as_bytes().windows(7).any(is_position)
 }
 
 /// Whether a name is a variable star's or a catalogue's: `RR Lyr`, `HD 1234`, `3C273`.
@@ -178,5 +197,6 @@ pub(crate) fn is_catalogued(name: &str) -> bool {
         key.strip_prefix(prefix).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
     };
     CATALOGUES.iter().any(is_numbered)
+        || has_coordinates(name)
         || CONSTELLATIONS.split(' ').any(|own| name.len() > 3 && name.ends_with(own))
 }

@@ -34,6 +34,7 @@ const PLAIN: &[&str] = &[
     "RR Lyr,HD 1234,TYC 1-2-3",
     "A,B,C,D",
     "101,117,123",
+    "S5 0716+714,2,3,5",
     "Mira_mag,Vega_mag,Deneb_mag",
     "mag,mag_err",
     "V,V_err",
@@ -50,6 +51,47 @@ fn plain_tables_of_named_stars_need_no_settings() {
             "{header}"
         );
     }
+}
+
+/// Sources at these levels, of which the second varies if `cloud` is given, and else the first.
+fn uneven_night(header: &str, levels: &[f64], cloud: Option<f64>) -> String {
+    let mut noise = noise(1);
+    lines(&format!("JD,{header}"), 40, |n| {
+        let shared = cloud.unwrap_or(0.0) * noise();
+        let cell = |(star, level): (usize, &f64)| {
+            let signal = if star == usize::from(cloud.is_some()) { 0.01 * n } else { 0.0 };
+            format!(",{:.4}", level + signal + shared + 0.005 * noise())
+        };
+        jd(n) + &levels.iter().enumerate().map(cell).collect::<String>()
+    })
+}
+
+#[test]
+fn a_varying_star_and_a_target_of_another_brightness_are_kept() {
+    let cases = [
+        ("Mrk421,A,B,C", 14.0, Some(0.0)),
+        ("HD 1234,Algol,HD 2345,HD 3456", 14.0, Some(0.03)),
+        ("nova,comp1,comp2,comp3", 7.0, None),
+        ("Mrk421,Alpha,Beta,Gamma", 19.0, None),
+    ];
+    for (header, first, cloud) in cases {
+        let field = field(uneven_night(header, &[first, 13.0, 13.5, 14.2], cloud));
+        assert_eq!((field.sources.len(), field.target), (4, Some(0)), "{header}");
+    }
+}
+
+#[test]
+fn an_unknown_column_does_not_take_the_place_of_a_named_target() {
+    let text = uneven_night("Tamb,OJ287,comp1,comp2", &[12.0, 14.0, 13.0, 14.5], None);
+    assert_eq!(likely(&text), "--target OJ287");
+}
+
+#[test]
+fn whole_times_at_random_could_be_days_or_seconds() {
+    let text = lines("time,mag,err", 30, |n| {
+        format!("{},14.{n},0.01", (20.0 * libm::exp(n / 6.0)).round())
+    });
+    assert_eq!(likely(&text), "--time-format days");
 }
 
 /// Housekeeping, or a name that means nothing, with values of any kind but those of a constant star
@@ -231,15 +273,7 @@ fn bands_without_names_are_not_stars() {
 
 #[test]
 fn a_column_that_the_user_names_is_a_source() {
-    let text = night("Mira,Vega,Deneb,Altair", 1);
-    let swapped: String = text
-        .lines()
-        .map(|line| {
-            let mut cells: Vec<_> = line.split(',').collect();
-            cells.swap(1, 2);
-            cells.join(",") + "\n"
-        })
-        .collect();
+    let swapped = uneven_night("Vega,Mira,Deneb,Altair", &[13.4, 14.0, 12.8, 12.2], Some(0.0));
     assert_mentions(&refusal(&swapped), &["nothing shows which"]);
     let named = ReadOptions { sources: strings("mira"), ..Default::default() };
     assert_eq!(names(&field_with(&swapped, &named).sources), ["Vega", "Mira", "Deneb", "Altair"]);
