@@ -51,6 +51,11 @@ pub(crate) fn median(values: &mut [f64]) -> f64 {
     values.len().checked_sub(1).map_or(f64::NAN, |last| quantile(values, 0.5 * last as f64))
 }
 
+/// The median of those values that are finite.
+pub(crate) fn median_of(values: impl Iterator<Item = f64>) -> f64 {
+    median(&mut values.filter(|value| value.is_finite()).collect::<Vec<_>>())
+}
+
 /// The lower and upper quartiles of finite values, as NumPy and R give them. It reorders them.
 pub(crate) fn quartiles(values: &mut [f64]) -> Option<(f64, f64)> {
     let last = values.len().checked_sub(1)? as f64;

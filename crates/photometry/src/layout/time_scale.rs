@@ -131,9 +131,14 @@ pub(super) fn number_scale(
     Ok(())
 }
 
+/// The steps between those sorted times that differ.
+fn steps(sorted: &[f64]) -> impl Iterator<Item = f64> + Clone {
+    sorted.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 0.0)
+}
+
 /// Whether most steps are the usual one, as a camera's are and a survey's are not.
 fn is_steady(sorted: &[f64], usual: f64) -> bool {
-    let steps = sorted.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 0.0);
+    let steps = steps(sorted);
     2 * steps.clone().filter(|step| (step / usual - 1.0).abs() < 0.1).count() > steps.count()
 }
 
@@ -142,8 +147,7 @@ fn is_random(sorted: &[f64]) -> bool {
     /// Random times give over 2 from one quartile of the steps to the next.
     const SPREAD: f64 = 1.5;
     const FEWEST_STEPS: usize = 12;
-    let mut steps: Vec<_> =
-        sorted.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 0.0).collect();
+    let mut steps: Vec<_> = steps(sorted).collect();
     steps.sort_by(f64::total_cmp);
     let quartile = |number: usize| steps[number * steps.len() / 4];
     steps.len() >= FEWEST_STEPS

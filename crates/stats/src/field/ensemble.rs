@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::curve::{Curve, Field, LEAST_FRAMES, LightCurve, NOISE_FLOOR, SOURCES_PER_PART};
 use super::levels;
-use crate::order::median;
+use crate::order::{median, median_of};
 
 /// A star is unsteady at this many times the median star's variance, both in magnitudes and for its
 /// predicted noise. That is 3.5 times the scatter, which would spoil the mean.
@@ -46,10 +46,6 @@ pub(crate) fn each_source<B: Default, T: Send>(
             )
         })
         .collect()
-}
-
-fn median_of(values: impl Iterator<Item = f64>) -> f64 {
-    median(&mut values.filter(|value| value.is_finite()).collect::<Vec<_>>())
 }
 
 fn typical_error(LightCurve { mags, errors }: LightCurve, buffer: &mut Vec<f64>) -> f64 {

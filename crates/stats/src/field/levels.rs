@@ -6,7 +6,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::curve::{Field, SOURCES_PER_PART, dot};
-use crate::order::median;
+use crate::order::median_of;
 
 /// The fit ends when no zero point is off by this many magnitudes, the others being as they are.
 /// Where few stars link two sets of frames, the step between them is off by far more than that.
@@ -107,11 +107,7 @@ pub(super) fn fit(field: Field, weights: &[f64], is_complete: bool, robust: bool
     };
     let level = |mags: &[f64]| {
         let values = mags.iter().zip(&zero_points).map(|(mag, zero)| mag - zero);
-        if robust && !is_complete {
-            median(&mut values.filter(|value| value.is_finite()).collect::<Vec<_>>())
-        } else {
-            mean_over(mags, values)
-        }
+        if robust && !is_complete { median_of(values) } else { mean_over(mags, values) }
     };
     sources.par_iter().with_min_len(SOURCES_PER_PART).map(|source| level(source.mags)).collect()
 }

@@ -10,7 +10,7 @@ use super::scatter::{Point, Sums};
 use super::trend::Trend;
 use crate::Alpha;
 use crate::distribution::falling_root;
-use crate::order::{median, quartiles};
+use crate::order::{median_of, quartiles};
 
 /// With fewer other stars than this, little is known of a night's trends. p is then multiplied by
 /// the factor, without which real nights gave 3 to 5% of false alarms.
@@ -80,7 +80,7 @@ pub struct FieldModel<'a> {
 
 impl<'a> FieldModel<'a> {
     /// The stars make the reference and calibrate the test. Other sources affect none but
-    /// themselves. With `screen`, a star that plainly varies stops being a star.
+    /// themselves. With `screen`, an unsteady star stops being a star.
     pub fn new(field: Field<'a>, is_star: &[bool], screen: bool) -> Self {
         let ensemble = Ensemble::new(field, is_star, screen);
         let Ensemble { weights, predicted, typical_errors, .. } = &ensemble;
@@ -110,9 +110,10 @@ impl<'a> FieldModel<'a> {
                 let others = total - weights[source];
                 let reference =
                     if others > 0.0 { (shares - share(source)) / (others * others) } else { 0.0 };
-                let point = Point::new(variance, predicted[source] + reference, frames);
+                let expected = predicted[source] + reference;
+                let point = Point::new(variance, expected, frames);
                 let over_errors = match typical_errors[source] {
-                    0.0.. => (variance / (predicted[source] + reference)).sqrt(),
+                    0.0.. => (variance / expected).sqrt(),
                     _ => f64::NAN,
                 };
                 let is_star = weights[source] > 0.0;
@@ -199,8 +200,7 @@ impl<'a> FieldModel<'a> {
 /// The blocks of sources that are alike in brightness and in their number of frames.
 fn like_sources(mut sources: Vec<Summary>, levels: &[f64]) -> Vec<Vec<Summary>> {
     sources.par_sort_by(|a, b| levels[a.source].total_cmp(&levels[b.source]));
-    let mut frames: Vec<_> = sources.iter().map(|own| own.frames as f64).collect();
-    let limit = LONGER.0 * median(&mut frames);
+    let limit = LONGER.0 * median_of(sources.iter().map(|own| own.frames as f64));
     let is_longer = |own: &Summary| own.frames as f64 > limit;
     let apart = sources.iter().filter(|own| own.is_star && is_longer(own)).count() >= LONGER.1;
     let (longer, usual) = sources.into_iter().partition(|own| apart && is_longer(own));
