@@ -81,15 +81,17 @@ pub fn csv(tables: &[(&str, &Table)]) -> String {
 }
 
 fn records<'a>(rows: impl IntoIterator<Item = impl IntoIterator<Item = &'a Cell>>) -> String {
-    let (mut writer, mut field) = (csv::Writer::from_writer(Vec::new()), String::new());
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    let (mut record, mut field) = (csv::ByteRecord::new(), String::new());
     for row in rows {
+        record.clear();
         for cell in row {
             field.clear();
             field.extend(cell.text().filter(|text| is_formula(text)).map(|_| '\''));
             write!(field, "{cell}").expect("to memory");
-            writer.write_field(&field).expect("to memory");
+            record.push_field(field.as_bytes());
         }
-        writer.write_record(None::<&str>).expect("rows of one length, to memory");
+        writer.write_byte_record(&record).expect("rows of one length, to memory");
     }
     String::from_utf8(writer.into_inner().unwrap_or_default()).expect("text stays UTF-8")
 }

@@ -1,9 +1,12 @@
 //! Every source of a field against the others: the verdict's model, the enhanced F, and the usual indices.
 
 use crate::Outcome;
-use crate::field::{Curve, Evidence, Field, FieldModel, LEAST_FRAMES, dot, each_source, sum_of};
+use crate::field::{
+    Curve, Evidence, Field, FieldModel, LEAST_FRAMES, dot, each_source, gather, sum_of,
+    sum_of_pairs,
+};
 use crate::method::enhanced_f::{self, Stack};
-use crate::order::{quartiles, sorted_by_key};
+use crate::order::quartiles;
 use crate::spread::Spread;
 
 /// The most stars in the enhanced F's mean reference star, which has a quarter of the field's.
@@ -50,14 +53,11 @@ impl Indices {
         let Curve { frames, values, scratch } = curve;
         let mut chi_square = f64::NAN;
         if let Some(errors) = errors {
-            scratch.clear();
-            scratch.extend(frames.iter().map(|&frame| 1.0 / (errors[frame] * errors[frame])));
+            gather(errors, frames, scratch);
+            scratch.iter_mut().for_each(|own| *own = 1.0 / (*own * *own));
             let mean = dot(scratch, values) / sum_of(scratch, |weight| weight);
-            scratch
-                .iter_mut()
-                .zip(&*values)
-                .for_each(|(weight, y)| *weight *= (y - mean) * (y - mean));
-            chi_square = sum_of(scratch, |square| square);
+            chi_square =
+                sum_of_pairs(scratch, values, |weight, y| weight * (y - mean) * (y - mean));
         }
         scratch.clone_from(values);
         let iqr = quartiles(scratch).map_or(f64::NAN, |(low, high)| high - low);
@@ -123,8 +123,9 @@ impl<'a> Survey<'a> {
         let (field, levels) = (self.field, self.model.levels());
         let evidence = self.model.test(|_| 1.0);
         let epochs = self.model.epochs();
-        let stars = (0..levels.len()).filter(|&star| self.model.is_star(star));
-        let stars = sorted_by_key(stars, |star| levels[star]);
+        let by_brightness = self.model.by_brightness().iter().copied();
+        let stars: Vec<_> =
+            by_brightness.clone().filter(|&star| self.model.is_star(star)).collect();
         // Every second bright star joins the reference, which leaves the others for comparison.
         let least = WELL_COVERED * stars.iter().map(|&star| epochs[star]).max().unwrap_or(0) as f64;
         let well_covered = stars.iter().copied().filter(|&star| epochs[star] as f64 >= least);
@@ -142,11 +143,16 @@ impl<'a> Survey<'a> {
         let others = stars.iter().filter(|star| !members.contains(star));
         let (stars, star_scatters): (Vec<_>, Vec<_>) =
             others.filter_map(|&star| Some((star, scatters[star]?))).unzip();
-        let sorted_levels: Vec<_> = stars.iter().map(|&star| levels[star]).collect();
+        // For each source, how many of those stars are brighter.
+        let (mut brighter, mut count) = (vec![0; levels.len()], 0);
+        for source in by_brightness {
+            count +=
+                stars[count..].iter().take_while(|&&star| levels[star] < levels[source]).count();
+            brighter[source] = count;
+        }
 
         let enhanced_f = |source: usize, curve: &mut Curve, near: &mut Vec<Scatter>| {
-            let middle = sorted_levels.partition_point(|&level| level < levels[source]);
-            let start = middle
+            let start = brighter[source]
                 .saturating_sub(COMPARISON_STARS / 2)
                 .min(stars.len().saturating_sub(COMPARISON_STARS));
             let places =

@@ -7,9 +7,6 @@ use crate::order::median;
 pub const LEAST_FRAMES: usize = 6;
 /// A variance below this, in square magnitudes, is only rounding.
 pub(super) const NOISE_FLOOR: f64 = 1e-12;
-/// Fewer sources than this are not worth handing to another thread. Sums over the sources are made
-/// in parts of this size and added in order, which gives the same bits on any number of threads.
-pub(super) const SOURCES_PER_PART: usize = 128;
 /// A frame is an outlier at this many standard deviations, which normal noise seldom reaches.
 const OUTLIER: f64 = 4.5;
 /// The standard deviation of white normal noise over its median step: 1 / (0.6745 √2).
@@ -46,27 +43,39 @@ pub struct Curve {
     pub(crate) scratch: Vec<f64>,
 }
 
-/// Σ a b. Its eight running sums fill vector registers, and give the same bits on any processor.
+/// Σ f(a, b). Its eight running sums fill vector registers, and give the same bits on any processor.
 #[inline(always)]
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(crate) fn sum_of_pairs(a: &[f64], b: &[f64], f: impl Fn(f64, f64) -> f64) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
     let mut sums = [0.0; 8];
     for (a, b) in a.iter().zip(b) {
-        sums = std::array::from_fn(|i| sums[i] + a[i] * b[i]);
+        sums = std::array::from_fn(|i| sums[i] + f(a[i], b[i]));
     }
-    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+    let rest: f64 = a_rest.iter().zip(b_rest).map(|(&a, &b)| f(a, b)).sum();
     (sums[0] + sums[4] + (sums[2] + sums[6])) + (sums[1] + sums[5] + (sums[3] + sums[7])) + rest
 }
 
-/// Σ f(x), likewise.
+/// Σ a b.
+#[inline(always)]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    sum_of_pairs(a, b, |a, b| a * b)
+}
+
+/// Σ f(x).
 #[inline(always)]
 pub(crate) fn sum_of(values: &[f64], f: impl Fn(f64) -> f64) -> f64 {
-    let (whole, rest) = values.as_chunks::<8>();
-    let mut sums = [0.0; 8];
-    for values in whole {
-        sums = std::array::from_fn(|i| sums[i] + f(values[i]));
+    sum_of_pairs(values, values, |value, _| f(value))
+}
+
+/// Fills `own` with a curve's part of `all`, which has a value for each frame of the field.
+#[inline(always)]
+pub(crate) fn gather(all: &[f64], frames: &[usize], own: &mut Vec<f64>) {
+    own.clear();
+    if frames.len() == all.len() {
+        own.extend(all);
+    } else {
+        own.extend(frames.iter().map(|&frame| all[frame]));
     }
-    rest.iter().map(|&value| f(value)).chain(sums).sum()
 }
 
 impl Curve {
@@ -78,15 +87,27 @@ impl Curve {
         self.values.clear();
         self.values.extend(values);
         if self.values.iter().fold(false, |any, value| any | !value.is_finite()) {
-            self.frames.retain(|&frame| self.values[frame].is_finite());
-            self.values.retain(|value| value.is_finite());
+            // Unlike `retain`, this has no branch for the processor to guess wrongly.
+            let mut kept = 0;
+            for frame in 0..self.values.len() {
+                let value = self.values[frame];
+                (self.frames[kept], self.values[kept]) = (frame, value);
+                kept += usize::from(value.is_finite());
+            }
+            self.frames.truncate(kept);
+            self.values.truncate(kept);
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn mean(&self) -> f64 {
+        sum_of(&self.values, |value| value) / self.values.len() as f64
     }
 
     /// Subtracts the mean.
     #[inline(always)]
     pub(crate) fn centre(&mut self) {
-        let mean = sum_of(&self.values, |value| value) / self.values.len() as f64;
+        let mean = self.mean();
         self.values.iter_mut().for_each(|value| *value -= mean);
     }
 

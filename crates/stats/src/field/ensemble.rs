@@ -1,9 +1,12 @@
 //! Step 1: each source against the weighted mean of the other stars.
 
+use std::hint::select_unpredictable;
+
 use rayon::prelude::*;
 
-use super::curve::{Curve, Field, LEAST_FRAMES, LightCurve, NOISE_FLOOR, SOURCES_PER_PART};
+use super::curve::{Curve, Field, LEAST_FRAMES, LightCurve, NOISE_FLOOR};
 use super::levels;
+use super::parallel::{SOURCES_PER_PART, each_source, frame_sums};
 use crate::order::{median, median_of};
 
 /// A star is unsteady at this many times the median star's variance, both in magnitudes and for its
@@ -32,23 +35,6 @@ pub(super) struct Ensemble {
     zero_points: Vec<f64>,
     /// The weight of the stars that each frame has.
     totals: Vec<f64>,
-}
-
-/// Maps each source through `work`, with a buffer, on several threads if there are many.
-pub(crate) fn each_source<B: Default, T: Send>(
-    field: Field,
-    work: impl Fn(&mut B, usize) -> T + Sync,
-) -> Vec<T> {
-    let sources = (0..field.sources.len()).into_par_iter().with_min_len(SOURCES_PER_PART);
-    sources
-        .map_init(B::default, |buffer, source| {
-            microvar_interrupt::check();
-            field.path.run(
-                #[inline(always)]
-                || work(buffer, source),
-            )
-        })
-        .collect()
 }
 
 #[inline(always)]
@@ -143,31 +129,23 @@ impl Ensemble {
     }
 
     fn average(&mut self, field: Field) {
-        let frames = field.times.len();
-        let part = |((sources, weights), levels): ((&[LightCurve], &[f64]), &[f64])| {
-            let mut sums = vec![[0.0; 2]; frames];
-            for ((source, &weight), level) in
-                sources.iter().zip(weights).zip(levels).filter(|each| *each.0.1 > 0.0)
-            {
-                for (sum, mag) in
-                    sums.iter_mut().zip(source.mags).filter(|(_, mag)| mag.is_finite())
+        let [sums, totals] = frame_sums(
+            field,
+            field.sources.len(),
+            #[inline(always)]
+            |source, [sums, totals]| {
+                let (weight, level) = (self.weights[source], self.levels[source]);
+                for ((sum, total), mag) in
+                    sums.iter_mut().zip(totals).zip(field.sources[source].mags)
                 {
-                    *sum = [sum[0] + weight * (mag - level), sum[1] + weight];
+                    let counts = (weight > 0.0) & mag.is_finite();
+                    *sum += select_unpredictable(counts, weight * (mag - level), 0.0);
+                    *total += select_unpredictable(counts, weight, 0.0);
                 }
-            }
-            sums
-        };
-        let sources = field
-            .sources
-            .par_chunks(SOURCES_PER_PART)
-            .zip(self.weights.par_chunks(SOURCES_PER_PART));
-        let parts: Vec<_> =
-            sources.zip(self.levels.par_chunks(SOURCES_PER_PART)).map(part).collect();
-        for frame in 0..frames {
-            let [sum, total] =
-                [0, 1].map(|kind| parts.iter().map(|part| part[frame][kind]).sum::<f64>());
-            (self.zero_points[frame], self.totals[frame]) = (sum / total, total);
-        }
+            },
+        );
+        self.zero_points = sums.iter().zip(&totals).map(|(sum, total)| sum / total).collect();
+        self.totals = totals;
     }
 
     /// Fills `curve` with a source against the other stars, in the frames that hold one of them.
@@ -191,28 +169,20 @@ impl Ensemble {
 
 /// The stars' median in each frame, which no single star can move. With no stars it is zero.
 fn median_zero_points(field: Field, levels: &[f64], stars: &[usize]) -> Vec<f64> {
-    /// Frames are gathered this many at a time, since memory is read in lines of that length.
-    const AT_ONCE: usize = 8;
+    /// It is only a start, for which this many stars are plenty.
+    const ENOUGH: usize = 1000;
     let mut zero_points = vec![0.0; field.times.len()];
+    // The stars are taken at even steps through the list, which may be in order of brightness.
+    let step = stars.len().div_ceil(ENOUGH);
+    let order = (0..step).flat_map(|first| stars[first..].iter().step_by(step));
+    let order: Vec<_> = order.map(|&star| (field.sources[star].mags, levels[star])).collect();
     let least = if stars.len() < SOURCES_PER_PART { usize::MAX } else { 1 };
-    let parts = zero_points.par_chunks_mut(AT_ONCE).enumerate().with_min_len(least);
-    parts.filter(|_| !stars.is_empty()).for_each_init(
-        <[Vec<f64>; AT_ONCE]>::default,
-        |columns, (part, zero_points)| {
-            columns.iter_mut().for_each(|column| column.resize(stars.len(), 0.0));
-            // No branch depends on a magnitude here, so the processor can fetch several stars at once.
-            for (place, &star) in stars.iter().enumerate() {
-                for (column, mag) in
-                    columns.iter_mut().zip(&field.sources[star].mags[part * AT_ONCE..])
-                {
-                    column[place] = mag - levels[star];
-                }
-            }
-            for (zero, column) in zero_points.iter_mut().zip(columns) {
-                column.retain(|offset| offset.is_finite());
-                *zero = median(column);
-            }
-        },
-    );
+    let frames = zero_points.par_iter_mut().enumerate().with_min_len(least);
+    frames.filter(|_| !stars.is_empty()).for_each_init(Vec::new, |offsets, (frame, zero_point)| {
+        let all = order.iter().map(|(mags, level)| mags[frame] - level);
+        offsets.clear();
+        offsets.extend(all.filter(|offset| offset.is_finite()).take(ENOUGH));
+        *zero_point = median(offsets);
+    });
     zero_points
 }

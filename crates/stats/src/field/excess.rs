@@ -85,8 +85,9 @@ fn student<const N: usize>(least: f64, centre: f64, width: f64) -> [f64; N] {
 
 /// The law of u on one kind of night, before its norm.
 #[inline(always)]
-fn law(shapes: &[[f64; 2 * REACH + 1]], kind: usize) -> &[f64] {
-    &shapes[kind / CENTRES][REACH - OFFSET - kind % CENTRES..][..EXCESSES]
+fn law(shapes: &[[f64; 2 * REACH + 1]], kind: usize) -> &[f64; EXCESSES] {
+    let shape = &shapes[kind / CENTRES][REACH - OFFSET - kind % CENTRES..];
+    shape.first_chunk().expect("a shape reaches every excess")
 }
 
 impl Band {
@@ -268,9 +269,7 @@ impl Posterior {
         for (kind, (weight, norm)) in by_kind.iter().zip(&self.band.norms).enumerate() {
             if *weight > NEGLIGIBLE * total {
                 let (law, weight) = (law(&self.band.shapes, kind), weight * norm);
-                for i in 0..EXCESSES {
-                    mixed[i] += weight * law[i];
-                }
+                mixed = from_fn(|i| mixed[i] + weight * law[i]);
             }
         }
         mixed.map(|sum| sum / total)

@@ -1,12 +1,12 @@
 //! The sources' levels in a field: a least-squares fit of each magnitude as a
 //! level plus its frame's zero point.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
-use super::curve::{Field, SOURCES_PER_PART, dot};
-use crate::order::median_of;
+use super::curve::{Curve, Field, dot, sum_of, sum_of_pairs};
+use super::parallel::{each_source, frame_sums};
+use crate::order::median;
 
 /// The fit ends when no zero point is off by this many magnitudes, the others being as they are.
 /// Where few stars link two sets of frames, the step between them is off by far more than that.
@@ -15,13 +15,10 @@ const TOLERANCE: f64 = 1e-11;
 const MOST_STEPS: usize = 1000;
 
 /// The mean of `values` over the frames that a source has.
-fn mean_over(mags: &[f64], values: impl Iterator<Item = f64>) -> f64 {
-    let (mut sum, mut count) = (0.0, 0_u32);
-    for (mag, value) in mags.iter().zip(values) {
-        sum += std::hint::select_unpredictable(mag.is_finite(), value, 0.0);
-        count += u32::from(mag.is_finite());
-    }
-    sum / f64::from(count)
+#[inline(always)]
+fn mean_over(mags: &[f64], values: &[f64]) -> f64 {
+    let known = |mag: f64, value: f64| select_unpredictable(mag.is_finite(), value, 0.0);
+    sum_of_pairs(mags, values, known) / sum_of(mags, |mag| known(mag, 1.0))
 }
 
 /// A star's curve from its first epoch to its last, which in a drift scan is a small part.
@@ -41,33 +38,34 @@ impl<'a> Star<'a> {
 
 struct Fit<'a> {
     stars: Vec<Star<'a>>,
-    frames: usize,
+    field: Field<'a>,
 }
 
 impl Fit<'_> {
     /// For each frame, the weighted sum over its stars of their magnitudes, or else of `values`.
     /// If `centred`, each star's own mean of them is taken off.
     fn sums(&self, centred: bool, values: Option<&[f64]>) -> Vec<f64> {
-        microvar_interrupt::check();
-        let part = |stars: &[Star]| {
-            let mut sums = vec![0.0; self.frames];
-            for Star { frames, mags, weight } in stars {
+        let [sums] = frame_sums(
+            self.field,
+            self.stars.len(),
+            #[inline(always)]
+            |star, [sums]| {
+                let Star { frames, mags, weight } = &self.stars[star];
                 let values = values.map_or(*mags, |values| &values[frames.clone()]);
-                let mean = if centred { mean_over(mags, values.iter().copied()) } else { 0.0 };
+                let mean = if centred { mean_over(mags, values) } else { 0.0 };
                 for ((sum, mag), value) in sums[frames.clone()].iter_mut().zip(*mags).zip(values) {
-                    *sum += if mag.is_finite() { weight * (value - mean) } else { 0.0 };
+                    *sum += select_unpredictable(mag.is_finite(), weight * (value - mean), 0.0);
                 }
-            }
-            sums
-        };
-        let parts: Vec<_> = self.stars.par_chunks(SOURCES_PER_PART).map(part).collect();
-        (0..self.frames).map(|frame| parts.iter().map(|part| part[frame]).sum()).collect()
+            },
+        );
+        sums
     }
 
     /// By conjugate gradients, since fitting levels and zero points in turn would take thousands of
     /// rounds where the links are few. Their weighted mean is 0.
     fn zero_points(&self) -> Vec<f64> {
-        let (ones, mut zero_points) = (vec![1.0; self.frames], vec![0.0; self.frames]);
+        let frames = self.field.times.len();
+        let (ones, mut zero_points) = (vec![1.0; frames], vec![0.0; frames]);
         let (totals, mut misfit) = (self.sums(false, Some(&ones)), self.sums(true, None));
         let (mut direction, mut last_size) = (zero_points.clone(), f64::INFINITY);
         for _ in 0..MOST_STEPS {
@@ -98,17 +96,21 @@ impl Fit<'_> {
 /// While variables still have weight, they spoil the zero points of frames that hold few stars. So
 /// with `robust` the median stands in for the mean.
 pub(super) fn fit(field: Field, weights: &[f64], is_complete: bool, robust: bool) -> Vec<f64> {
-    let (frames, sources) = (field.times.len(), field.sources);
-    let stars = sources.iter().zip(weights).filter(|(_, weight)| **weight > 0.0);
+    let stars = field.sources.iter().zip(weights).filter(|(_, weight)| **weight > 0.0);
     let stars = stars.map(|(star, &weight)| Star::new(star.mags, weight));
     let zero_points = if is_complete {
-        vec![0.0; frames]
+        vec![0.0; field.times.len()]
     } else {
-        Fit { stars: stars.collect(), frames }.zero_points()
+        Fit { stars: stars.collect(), field }.zero_points()
     };
-    let level = |mags: &[f64]| {
-        let values = mags.iter().zip(&zero_points).map(|(mag, zero)| mag - zero);
-        if robust && !is_complete { median_of(values) } else { mean_over(mags, values) }
-    };
-    sources.par_iter().with_min_len(SOURCES_PER_PART).map(|source| level(source.mags)).collect()
+    each_source(
+        field,
+        #[inline(always)]
+        |curve: &mut Curve, source| {
+            curve.fill(
+                field.sources[source].mags.iter().zip(&zero_points).map(|(mag, zero)| mag - zero),
+            );
+            if robust && !is_complete { median(&mut curve.values) } else { curve.mean() }
+        },
+    )
 }

@@ -10,6 +10,7 @@ mod ensemble;
 mod excess;
 mod levels;
 mod model;
+mod parallel;
 mod ratios;
 mod scatter;
 mod screening;
@@ -17,7 +18,7 @@ mod trend;
 
 pub use between_nights::{NightlyChange, between_nights};
 pub use curve::{Curve, Field, LEAST_FRAMES, LightCurve};
-pub(crate) use curve::{dot, sum_of};
-pub(crate) use ensemble::each_source;
+pub(crate) use curve::{dot, gather, sum_of, sum_of_pairs};
 pub use model::{Change, Evidence, FieldModel, LEAST_STARS};
+pub(crate) use parallel::each_source;
 pub use screening::Assessment;

@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 
 use super::curve::{Curve, Field, NOISE_FLOOR};
-use super::ensemble::{Ensemble, each_source};
+use super::ensemble::Ensemble;
 use super::excess::{BANDS, Posterior, white_noise_p};
+use super::parallel::each_source;
 use super::ratios::{Basis, Ratio};
 use super::scatter::{Point, Sums};
 use super::trend::Trend;
@@ -88,6 +89,7 @@ pub struct FieldModel<'a> {
     ensemble: Ensemble,
     /// The sources that can be tested.
     blocks: Vec<Vec<Summary>>,
+    by_brightness: Vec<usize>,
     is_levelled: bool,
 }
 
@@ -133,15 +135,19 @@ impl<'a> FieldModel<'a> {
                 Some(Summary { source, frames, is_star, ratios, point, over_errors })
             },
         );
-        let summaries: Vec<_> = summaries.into_iter().flatten().collect();
 
         let levels = &ensemble.levels;
-        let mut mags: Vec<_> = summaries.iter().map(|own| levels[own.source]).collect();
+        let mut mags: Vec<_> = summaries.iter().flatten().map(|own| levels[own.source]).collect();
         let is_levelled = mags.len() > BLOCK
             && quartiles(&mut mags).is_some_and(|(low, high)| high - low < LEVELLED);
         // Among levelled curves, an order by level would put the variables side by side.
-        let blocks = if is_levelled { vec![summaries] } else { like_sources(&summaries, levels) };
-        Self { field, ensemble, blocks, is_levelled }
+        let by_brightness = sorted_by_key(0..levels.len(), |source| levels[source]);
+        let blocks = if is_levelled {
+            vec![summaries.into_iter().flatten().collect()]
+        } else {
+            like_sources(&summaries, &by_brightness)
+        };
+        Self { field, ensemble, blocks, by_brightness, is_levelled }
     }
 
     /// Whether a source serves as a star.
@@ -159,6 +165,11 @@ impl<'a> FieldModel<'a> {
         &self.ensemble.levels
     }
 
+    /// The sources in the order of their levels.
+    pub fn by_brightness(&self) -> &[usize] {
+        &self.by_brightness
+    }
+
     /// Whether the curves seem to have had their own levels taken off.
     pub fn is_levelled(&self) -> bool {
         self.is_levelled
@@ -171,7 +182,7 @@ impl<'a> FieldModel<'a> {
     }
 
     /// Tests the sources, and gives the evidence on each. A source has none if it cannot be tested,
-    /// or if its p is sure to be above its `interest`, which saves most of the time.
+    /// or if its p is above its `interest`, which saves most of the time.
     pub fn test(&self, interest: impl Fn(usize) -> f64 + Sync) -> Vec<Option<Evidence>> {
         let test = |block: &Vec<Summary>| {
             microvar_interrupt::check();
@@ -217,12 +228,12 @@ impl<'a> FieldModel<'a> {
 }
 
 /// The blocks of sources that are alike in brightness and in their number of frames.
-fn like_sources(sources: &[Summary], levels: &[f64]) -> Vec<Vec<Summary>> {
-    let order = sorted_by_key(0..sources.len(), |place| levels[sources[place].source]);
-    let limit = LONGER.0 * median_of(sources.iter().map(|own| own.frames as f64));
+fn like_sources(summaries: &[Option<Summary>], by_brightness: &[usize]) -> Vec<Vec<Summary>> {
+    let sources = summaries.iter().flatten();
+    let limit = LONGER.0 * median_of(sources.clone().map(|own| own.frames as f64));
     let is_longer = |own: &Summary| own.frames as f64 > limit;
-    let apart = sources.iter().filter(|own| own.is_star && is_longer(own)).count() >= LONGER.1;
-    let sorted = order.into_iter().map(|place| &sources[place]);
+    let apart = sources.filter(|own| own.is_star && is_longer(own)).count() >= LONGER.1;
+    let sorted = by_brightness.iter().filter_map(|&source| summaries[source].as_ref());
     let (longer, usual) = sorted.partition(|own| apart && is_longer(own));
     [usual, longer].into_iter().flat_map(blocks).collect()
 }
@@ -245,53 +256,44 @@ fn factor(other_stars: usize) -> f64 {
 
 /// The least of the three p values over their shares bounds p, by Bonferroni's inequality.
 /// 1 − exp(−bound) is the same where it is small, and never exceeds 1.
-fn combine(parts: [f64; 3], factor: f64) -> (f64, Change) {
-    let scaled =
-        parts.into_iter().zip(SHARES).map(|(p, (change, share))| (factor * p / share, change));
-    let (bound, change) =
-        scaled.fold(
-            (f64::INFINITY, Change::Slow),
-            |least, own| if own.0 < least.0 { own } else { least },
-        );
-    (-libm::expm1(-bound.max(1e-300)), change)
+fn p_from(bound: f64) -> f64 {
+    -libm::expm1(-bound.max(1e-300))
 }
 
 #[inline(always)]
 fn test_block(block: &[Summary], interest: impl Fn(usize) -> f64) -> Vec<(usize, Evidence)> {
     let stars = block.iter().filter(|own| own.is_star);
     let sums = stars.clone().fold(Sums::default(), |sums, star| sums.with(star.point, 1.0));
-    let (count, mut before, mut posteriors, mut found) =
-        (stars.clone().count(), 0, None, Vec::new());
+    let (count, mut before) = (stars.clone().count(), 0);
+    let (mut posteriors, mut found) = ([None, None], Vec::new());
     for own in block {
         let (place, interest) = (own.is_star.then_some(before), interest(own.source));
         before += usize::from(own.is_star);
         let scatter =
             if own.is_star { sums.with(own.point, -1.0) } else { sums }.compare(own.point);
-        let (scatter_p, factor) =
-            (scatter.map_or(1.0, |(p, _)| p), factor(count - usize::from(own.is_star)));
-        let least_p = || {
-            combine([white_noise_p(own.ratios[0]), white_noise_p(own.ratios[1]), scatter_p], factor)
-                .0
-        };
-        if interest >= 1.0 || least_p() < interest {
-            if posteriors.is_none() {
-                let ratios =
-                    |band: usize| stars.clone().map(move |star| (star.ratios[band], star.frames));
-                posteriors = Some([
-                    Posterior::new(&BANDS[0], ratios(0)),
-                    Posterior::new(&BANDS[1], ratios(1)),
-                ]);
+        let factor = factor(count - usize::from(own.is_star));
+        let bound_of = |kind: usize, p: f64| factor * p / SHARES[kind].1;
+        let (mut bound, mut change) = (bound_of(2, scatter.map_or(1.0, |(p, _)| p)), SHARES[2].0);
+        let white_p = [white_noise_p(own.ratios[0]), white_noise_p(own.ratios[1])];
+        for (band, posterior) in posteriors.iter_mut().enumerate() {
+            // A band's p is never below that under white noise, so most need not be worked out.
+            let least = bound_of(band, white_p[band]);
+            if least < bound && p_from(least) <= interest {
+                if posterior.is_none() {
+                    let ratios = stars.clone().map(|star| (star.ratios[band], star.frames));
+                    *posterior = Some(Posterior::new(&BANDS[band], ratios));
+                }
+                let Some(posterior) = posterior else { continue };
+                let own_bound = bound_of(band, posterior.p(own.ratios[band], own.frames, place));
+                if own_bound < bound {
+                    (bound, change) = (own_bound, SHARES[band].0);
+                }
             }
-            let mut parts = [scatter_p; 3];
-            for ((p, posterior), ratio) in
-                parts.iter_mut().zip(posteriors.iter().flatten()).zip(own.ratios)
-            {
-                *p = posterior.p(ratio, own.frames, place);
-            }
-            let (p, change) = combine(parts, factor);
-            let scatter_ratio = scatter.map(|(_, ratio)| ratio);
+        }
+        let (p, scatter_ratio) = (p_from(bound), scatter.map(|(_, ratio)| ratio));
+        if p <= interest {
             let lacks_field = factor > 1.0
-                && (own.ratios.into_iter().any(|ratio| white_noise_p(ratio) < PLAIN_CHANGE.0)
+                && (white_p.into_iter().any(|p| p < PLAIN_CHANGE.0)
                     || scatter_ratio.unwrap_or(0.0).max(own.over_errors) > PLAIN_CHANGE.1);
             found.push((own.source, Evidence { p, change, scatter_ratio, lacks_field }));
         }

@@ -1,16 +1,22 @@
 //! Step 3: a source's slow and fast change, each over its own noise.
 
+use std::array::from_fn;
 use std::f64::consts::PI;
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use super::curve::{Curve, NOISE_FLOOR, dot, sum_of};
+use super::curve::{Curve, NOISE_FLOOR, dot, gather, sum_of};
+use crate::Real;
 use crate::order::median;
 
 /// A random walk, a transit or a slow wave lies mostly in this many cosines.
 const SLOW_TERMS: usize = 5;
 /// This many are fitted, so that the rest of such a signal does not pass for noise.
 const FITTED_TERMS: usize = 10;
+/// The fit also has a mean.
+const UNKNOWNS: usize = FITTED_TERMS + 1;
+/// Products of its cosines hold the orders from 0 up to twice the highest.
+const ORDERS: usize = 2 * FITTED_TERMS + 1;
 /// A step of this many median steps is a gap in time. A jump across a gap is not noise.
 const GAP: f64 = 5.0;
 /// The noise is measured in pieces of this many frames, which keeps the time linear in the frames.
@@ -31,7 +37,7 @@ pub(super) struct Ratio {
 
 /// For each length of piece, the faster half of its orthonormal cosine basis.
 static FAST_COSINES: LazyLock<[Vec<f64>; PIECE + 1]> = LazyLock::new(|| {
-    std::array::from_fn(|length| {
+    from_fn(|length| {
         let n = length as f64;
         let wave = move |order: usize| {
             (0..length).map(move |i| {
@@ -46,8 +52,8 @@ static FAST_COSINES: LazyLock<[Vec<f64>; PIECE + 1]> = LazyLock::new(|| {
 #[derive(Default)]
 pub(super) struct Basis {
     frames: Vec<usize>,
-    /// cos(jθ) for each frame, for j up to twice the fitted terms.
-    cosines: Vec<f64>,
+    /// cos(jθ) for each frame.
+    cosines: Vec<[f64; ORDERS]>,
     pieces: Vec<Range<usize>>,
     weights: Vec<f64>,
 }
@@ -71,19 +77,15 @@ impl Basis {
                 i as f64
             }
         };
-        self.cosines.clear();
-        self.cosines.resize(count, 1.0);
-        self.cosines.extend((0..count).map(|i| libm::cos(PI * (clock(i) + 0.5) / count as f64)));
-        self.cosines.resize((2 * self.terms() + 1) * count, 0.0);
-        for order in 2..=2 * self.terms() {
-            let (lower, next) = self.cosines.split_at_mut(order * count);
-            let terms = lower[count..]
-                .iter()
-                .zip(&lower[(order - 1) * count..])
-                .zip(&lower[(order - 2) * count..]);
-            next.iter_mut()
-                .zip(terms)
-                .for_each(|(next, ((first, one), two))| *next = 2.0 * first * one - two);
+        self.cosines.resize(count, [1.0; ORDERS]);
+        for (i, cosines) in self.cosines.iter_mut().enumerate() {
+            cosines[1] = libm::cos(PI * (clock(i) + 0.5) / count as f64);
+        }
+        // Chebyshev's recurrence.
+        for j in 2..ORDERS {
+            for cosines in &mut self.cosines {
+                cosines[j] = 2.0 * cosines[1] * cosines[j - 1] - cosines[j - 2];
+            }
         }
 
         self.weights.clear();
@@ -103,30 +105,36 @@ impl Basis {
         }
     }
 
-    /// The squares of the orthonormal components of a weighted fit of cosines, by Cholesky's method.
-    /// The first is that of the mean. `weighted` holds each value times its weight.
+    /// The sum of squares that each cosine in turn adds to a weighted fit, by Gaussian elimination of
+    /// the normal equations. The first is that of the mean. `weighted` holds each value times its weight.
     #[inline(always)]
-    fn slow_squares(&self, weighted: &[f64]) -> [f64; FITTED_TERMS + 1] {
-        let (mut sums, mut z) = ([0.0; 2 * FITTED_TERMS + 1], [0.0; FITTED_TERMS + 1]);
-        let cosines = self.cosines.chunks_exact(weighted.len());
-        sums.iter_mut()
-            .zip(cosines.clone())
-            .for_each(|(sum, cosine)| *sum = dot(&self.weights, cosine));
-        let (mut factor, mut inverse) = ([[0.0; FITTED_TERMS + 1]; FITTED_TERMS + 1], z);
-        for (i, cosine) in cosines.enumerate().take(self.terms() + 1) {
-            let mut row = [0.0; FITTED_TERMS + 1];
-            // A product of two cosines is the mean of those of their sum and their difference.
-            let product = |j: usize| 0.5 * (sums[i - j] + sums[i + j]);
-            let inner = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-            for j in 0..i {
-                row[j] = (product(j) - inner(&row[..j], &factor[j])) * inverse[j];
-            }
-            let pivot = product(i) - inner(&row[..i], &row);
-            inverse[i] = if pivot > f64::EPSILON * sums[0] { 1.0 / pivot.sqrt() } else { 0.0 };
-            z[i] = (dot(weighted, cosine) - inner(&row[..i], &z)) * inverse[i];
-            factor[i] = row;
+    fn slow_squares(&self, weighted: &[f64]) -> [f64; UNKNOWNS] {
+        let (mut sums, mut right) = ([0.0; ORDERS], [0.0; UNKNOWNS]);
+        for ((cosines, weight), value) in self.cosines.iter().zip(&self.weights).zip(weighted) {
+            sums = from_fn(|j| sums[j] + weight * cosines[j]);
+            right = from_fn(|j| right[j] + value * cosines[j]);
         }
-        z.map(|z| z * z)
+        // Each equation ends with its right-hand side.
+        let mut equations = [[0.0; UNKNOWNS + 1]; UNKNOWNS];
+        let equations = &mut equations[..=self.terms()];
+        for (i, equation) in equations.iter_mut().enumerate() {
+            // A product of two cosines is the mean of those of their sum and their difference.
+            for j in i..UNKNOWNS {
+                equation[j] = 0.5 * (sums[j - i] + sums[j + i]);
+            }
+            equation[UNKNOWNS] = right[i];
+        }
+        let mut squares = [0.0; UNKNOWNS];
+        for i in 0..equations.len() {
+            let pivot = equations[i];
+            let inverse = if pivot[i] > f64::EPSILON * sums[0] { 1.0 / pivot[i] } else { 0.0 };
+            squares[i] = pivot[UNKNOWNS] * pivot[UNKNOWNS] * inverse;
+            // The matrix is symmetric, so nothing below its diagonal is read.
+            for (equation, entry) in equations.iter_mut().zip(pivot).skip(i + 1) {
+                *equation = from_fn(|j| equation[j] - entry * inverse * pivot[j]);
+            }
+        }
+        squares
     }
 
     /// The slow and the fast ratio of a curve, and its robust variance. `errors` are the source's
@@ -142,14 +150,16 @@ impl Basis {
         if self.frames != *frames {
             self.prepare(times, frames);
         }
-        let root_weight = |&frame: &usize| match errors {
-            Some((errors, typical)) if errors[frame] > 0.0 => {
-                (typical / errors[frame]).min(MOST_ROOT_WEIGHT)
+        if let Some((errors, typical)) = errors {
+            gather(errors, frames, scratch);
+            for own in &mut *scratch {
+                let root_weight = (typical / *own).at_most(MOST_ROOT_WEIGHT);
+                *own = own.choose(root_weight, 1.0);
             }
-            _ => 1.0,
-        };
-        scratch.clear();
-        scratch.extend(frames.iter().map(root_weight));
+        } else {
+            scratch.clear();
+            scratch.resize(frames.len(), 1.0);
+        }
         self.weights.clear();
         self.weights.extend(scratch.iter().map(|root| root * root));
         let mean = dot(&self.weights, values) / dot(scratch, scratch);

@@ -1,6 +1,6 @@
 //! Step 2: the trend that the stars share, as their first principal component.
 
-use super::curve::{Curve, Field, dot};
+use super::curve::{Curve, Field, dot, gather, sum_of};
 use super::ensemble::Ensemble;
 use crate::order::{median, sorted_by_key};
 
@@ -120,10 +120,9 @@ impl Trend {
         let own = self.panel.iter().find(|(star, _)| *star == source);
         let (Component { shape, size }, noise) =
             (own.map_or(&self.common, |own| &own.1), curve.step_noise());
-        let mean =
-            curve.frames.iter().map(|&frame| shape[frame]).sum::<f64>() / curve.frames.len() as f64;
-        curve.scratch.clear();
-        curve.scratch.extend(curve.frames.iter().map(|&frame| shape[frame] - mean));
+        gather(shape, &curve.frames, &mut curve.scratch);
+        let mean = sum_of(&curve.scratch, |value| value) / curve.frames.len() as f64;
+        curve.scratch.iter_mut().for_each(|value| *value -= mean);
         let (part, limit) = (&curve.scratch, LIMIT * size * (noise * noise + typical_noise).sqrt());
         let coefficient = (dot(&curve.values, part) / dot(part, part).max(f64::MIN_POSITIVE))
             .min(limit)

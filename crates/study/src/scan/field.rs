@@ -63,9 +63,8 @@ pub(super) fn test(
 
 fn doubts(survey: &Survey, sources: &[Source], tests: &[SourceTest]) -> Vec<String> {
     let (model, name) = (&survey.model, |test: &SourceTest| sources[test.source].name.as_str());
-    let mut tested: Vec<_> =
-        tests.iter().filter(|test| test.evidence.is_some()).map(|test| test.source).collect();
-    tested.par_sort_by(|&a, &b| model.levels()[a].total_cmp(&model.levels()[b]));
+    let mut tested = model.by_brightness().to_vec();
+    tested.retain(|&source| tests[source].evidence.is_some());
     let runs = tested.chunk_by(|&a, &b| model.is_star(a) == model.is_star(b));
     let run = runs
         .filter(|run| !model.is_star(run[0]) && run.len() >= UNSTEADY_RUN && !model.is_levelled())

@@ -75,7 +75,7 @@ impl Scan {
 /// Sorts by p, with the untested last. Names and places break ties, so no order is left to chance.
 pub(super) fn rank(sources: &mut [ScannedSource]) {
     let key = |source: &ScannedSource| source.p.map_or(f64::INFINITY, |(_, log10_p)| log10_p);
-    sources.par_sort_by(|a, b| {
+    sources.par_sort_unstable_by(|a, b| {
         key(a).total_cmp(&key(b)).then_with(|| (&a.name, &a.place).cmp(&(&b.name, &b.place)))
     });
 }
