@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times whole microvar commands against the baselines, and prints the ratios.
 
-usage: compare.py MICROVAR [power] [scan] [analyze] [call] [build]
+usage: compare.py MICROVAR [power] [scan] [release] [analyze] [call] [build]
 
 Rivals take turns, and the best of several rounds is kept, so a busy moment hurts them alike.
 All the data are simulated.
@@ -17,9 +17,11 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 HERE = Path(__file__).resolve().parent
 ROUNDS = 5
+FIRST_RELEASE = "0dd15ba"
 Command = list[str | Path]
 
 
@@ -124,6 +126,22 @@ def scan(microvar: str, folder: Path) -> None:
         sys.exit("the scan's verdicts are wrong")
 
 
+def release(microvar: str, folder: Path) -> None:
+    """Times the scan against that of the first release, which is built from the repository's history."""
+    source = HERE.parent / "target" / FIRST_RELEASE
+    first = source / "target" / "release" / "microvar"
+    if not first.exists():
+        archive = folder / "source.tar"
+        subprocess.run(["git", "archive", "--output", archive, FIRST_RELEASE], cwd=HERE.parent, check=True)
+        shutil.unpack_archive(archive, source)
+        subprocess.run(["cargo", "build", "--quiet", "--release", "--locked"], cwd=source, check=True)
+    scanning: Command = ["scan", simulated(folder, 100_000, 100), "--format", "csv"]
+    rounds = [(measure([microvar, *scanning]), measure([first, *scanning])) for _ in range(25)]
+    own, old = ([cost.seconds for cost in costs] for costs in zip(*rounds, strict=True))
+    print("scan of 100,000 sources, over the first release's time:")
+    print(f"  {median(own) / median(old):.2f} in the median rounds, {min(own) / min(old):.2f} in the best")
+
+
 def analyze(microvar: str, folder: Path) -> None:
     short, long = (
         [microvar, "analyze", str(simulated(folder, 21, frames)), "--target", "0"]
@@ -151,7 +169,7 @@ def build(microvar: str, folder: Path) -> None:
 
 
 def main() -> None:
-    comparisons = {"power": power, "scan": scan, "analyze": analyze, "call": call, "build": build}
+    comparisons = {each.__name__: each for each in (power, scan, release, analyze, call, build)}
     for name in sys.argv[2:] or comparisons:
         with tempfile.TemporaryDirectory() as folder:
             comparisons[name](sys.argv[1], Path(folder))

@@ -62,7 +62,12 @@ fn times(field: &Field, table: &Table, column: usize) -> Result<()> {
 /// Takes a few values far from a source's others as missing, and refuses many.
 fn ranges(field: &mut Field, table: &Table) -> Result<()> {
     let is_wide = |source: &&mut Source| {
-        extremes(source.mags.iter().copied()).is_some_and(|(low, high)| high - low > WIDEST_RANGE)
+        // Most curves stay within half of that range of their first value, which is quicker to see.
+        let first = source.mags.iter().copied().find(|mag| mag.is_finite()).unwrap_or(0.0);
+        let is_far = |mag: &f64| (mag - first).abs() > WIDEST_RANGE / 2.0;
+        source.mags.iter().fold(false, |any, mag| any | is_far(mag))
+            && extremes(source.mags.iter().copied())
+                .is_some_and(|(low, high)| high - low > WIDEST_RANGE)
     };
     let wide: Vec<_> = field.sources.par_iter_mut().filter(|source| is_wide(source)).collect();
     let (mut blanked, mut names) = (0, Vec::new());

@@ -118,15 +118,19 @@ impl Trend {
     #[inline(always)]
     pub(super) fn remove(&self, source: usize, typical_noise: f64, curve: &mut Curve) {
         let own = self.panel.iter().find(|(star, _)| *star == source);
-        let (Component { shape, size }, noise) =
-            (own.map_or(&self.common, |own| &own.1), curve.step_noise());
-        gather(shape, &curve.frames, &mut curve.scratch);
-        let mean = sum_of(&curve.scratch, |value| value) / curve.frames.len() as f64;
-        curve.scratch.iter_mut().for_each(|value| *value -= mean);
-        let (part, limit) = (&curve.scratch, LIMIT * size * (noise * noise + typical_noise).sqrt());
-        let coefficient = (dot(&curve.values, part) / dot(part, part).max(f64::MIN_POSITIVE))
-            .min(limit)
-            .max(-limit);
-        curve.values.iter_mut().zip(part).for_each(|(value, part)| *value -= coefficient * part);
+        let Component { shape, size } = own.map_or(&self.common, |own| &own.1);
+        let mut part = std::mem::take(&mut curve.scratch);
+        gather(shape, &curve.frames, &mut part);
+        let mean = sum_of(&part, |value| value) / part.len() as f64;
+        part.iter_mut().for_each(|value| *value -= mean);
+        let mut coefficient = dot(&curve.values, &part) / dot(&part, &part).max(f64::MIN_POSITIVE);
+        let limit = |noise: f64| LIMIT * size * (noise * noise + typical_noise).sqrt();
+        // The source's own noise is slow to measure, and only raises the limit.
+        if coefficient.abs() > limit(0.0) {
+            let limit = limit(curve.step_noise());
+            coefficient = coefficient.min(limit).max(-limit);
+        }
+        curve.values.iter_mut().zip(&part).for_each(|(value, part)| *value -= coefficient * part);
+        curve.scratch = part;
     }
 }
