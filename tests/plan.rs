@@ -107,3 +107,17 @@ fn it_gives_the_hours_and_keeps_a_signal_in_the_night_that_was_meant() {
         "plan --mag 17 --runs 500 --solve amplitude --signal 'trend(change: 1 mag, per: 2 h)'";
     sandbox.run(sized).ok().says(&["per 2.00 h"]);
 }
+
+#[test]
+fn frames_that_fit_in_no_night_are_warned_of() {
+    for (cadence, is_warned) in [("2 min", false), ("30 min", true)] {
+        let json = Sandbox::new().json(&format!("plan --mag 17 --runs 100 --cadence '{cadence}'"));
+        assert_eq!(json["warnings"].to_string().contains("longer than a night"), is_warned);
+    }
+}
+
+#[test]
+fn a_night_can_be_planned_with_no_stars() {
+    let json = Sandbox::new().json("plan --mag 17 --runs 100 --stars 0");
+    assert_eq!(row(&json, "plan", &[("test", "calibrated")])["stars"], 0);
+}

@@ -120,8 +120,9 @@ fn the_usual_indices_are_those_of_a_square_wave() {
         night(&names.iter().map(String::as_str).collect::<Vec<_>>(), 60, square),
     );
     let json = sandbox.json("scan field.csv");
-    // The variance is 60 / 59, the one step gives a mean square of 4 / 59, and the error bars are 0.01.
-    for (index, value) in [("inverse_eta", "15"), ("iqr", "2"), ("reduced_chi_square", "10169")] {
+    // The variance is 60 / 59, and the one step gives a mean square of 4 / 59. The error bars are 0.01,
+    // and the mean of the other 29 stars adds a 29th to their square.
+    for (index, value) in [("inverse_eta", "15"), ("iqr", "2"), ("reduced_chi_square", "9830")] {
         assert_close(&row(&json, "sources", &[("source", "s0")])[index], value, 0.02);
     }
 }

@@ -117,6 +117,120 @@ fn change_between_nights_is_tested_too() {
     assert_eq!(nights(&[0.0; 3]).json("analyze 0.csv 1.csv 2.csv")["verdict"], "not variable");
 }
 
+/// One file of several nights, a day apart. `signal` has the source and the night.
+fn run_of_nights(
+    names: &[&str],
+    (nights, frames): (usize, usize),
+    signal: impl Fn(usize, usize) -> f64,
+) -> String {
+    let text = night(names, nights * frames, |source, frame| signal(source, frame / frames));
+    let dated = |(row, line): (usize, &str)| {
+        let day = 2_460_000 + row.saturating_sub(1) / frames;
+        line.replace("2460000.", &format!("{day}.")) + "\n"
+    };
+    text.lines().enumerate().map(dated).collect()
+}
+
+#[test]
+fn many_nights_do_not_hide_the_change_between_them() {
+    let levels = |source, night| if source == 0 { 0.6 * f64::from(night % 2 == 1) } else { 0.0 };
+    for nights in [2, 8, 16] {
+        let json = analyze(run_of_nights(&FIELD[..2], (nights, 15), levels), "");
+        assert_eq!(json["verdict"], "variable", "{}", json["reason"]);
+        assert_eq!(json["reason"].to_string().matches("a single field star").count(), 1);
+    }
+}
+
+#[test]
+fn the_reason_counts_the_nights_that_could_not_be_compared() {
+    // One of the two stars moves, and nothing shows which.
+    let moves = |source, night| if source == 1 && night > 0 { 0.5 } else { 0.0 };
+    let reason = |nights| analyze(run_of_nights(&FIELD[..3], (nights, 15), moves), "");
+    assert_says(&reason(2), "reason", "Between its 2 nights, quasar cannot be tested");
+    assert_says(&reason(4), "reason", "Between 3 of its 4 nights");
+}
+
+#[test]
+fn small_offsets_between_short_nights_are_warned_of() {
+    for (size, is_warned) in [(0.04, true), (0.5, false)] {
+        let offsets = |_, night| if night < 2 { size } else { 0.0 };
+        let json = analyze(run_of_nights(&FIELD[..1], (4, 9), offsets), "");
+        assert_ne!(json["verdict"], "not variable");
+        let warnings = json["warnings"].to_string();
+        assert_eq!(
+            warnings.contains("offsets between nights can explain"),
+            is_warned,
+            "{warnings}"
+        );
+    }
+}
+
+#[test]
+fn a_step_between_nights_that_comes_with_a_change_of_set_up_is_warned_of() {
+    for (column, before, after) in [("pier_side", "East", "West"), ("exptime", "30", "60")] {
+        for second in [before, after] {
+            let sandbox = nights(&[0.0, 0.5]);
+            for (file, cell) in [("0.csv", before), ("1.csv", second)] {
+                let cells = [column].into_iter().chain(std::iter::repeat(cell));
+                sandbox.write(file, with_column(&sandbox.read(file), cells));
+            }
+            let warnings = sandbox.json("analyze 0.csv 1.csv")["warnings"].to_string();
+            let is_warned =
+                warnings.contains(&format!("a step that comes with a change of {column}"));
+            assert_eq!(is_warned, second == after, "{warnings}");
+        }
+    }
+}
+
+fn with_column<'a>(text: &str, cells: impl Iterator<Item = &'a str>) -> String {
+    text.lines().zip(cells).map(|(line, cell)| format!("{line},{cell}\n")).collect()
+}
+
+#[test]
+fn other_target_apertures_serve_once_a_bad_star_leaves_too_few() {
+    let names = ["T1", "T2", "T3", "C4", "C5", "C6"];
+    let cases = [(&[][..], "C4, C5, C6"), (&[3], "C5, C6, T2, T3"), (&[3, 1], "C5, C6, T3")];
+    for (varying, stars) in cases {
+        let size = |source| if varying.contains(&source) { 0.3 } else { 0.0 };
+        let mags = night(&names, 60, |source, frame| wave(size(source), frame + 5 * source));
+        let headings = names.map(|name| format!("\trel_flux_{name}\tSource-Sky_{name}"));
+        let mut text = format!("JD_UTC{}\n", headings.concat());
+        for line in mags.lines().skip(1) {
+            let cells: Vec<f64> = line.split(',').map(|cell| cell.parse().unwrap()).collect();
+            let counts = cells[2..].iter().step_by(2).map(|mag| libm::exp10(0.4 * (28.0 - mag)));
+            let counts: String =
+                counts.map(|counts| format!("\t{}\t{counts}", counts / 1e5)).collect();
+            text += &format!("{}{counts}\n", cells[0]);
+        }
+        let json = analyze(text, "");
+        let used = rows(&json, "tests.field_stars").iter().filter(|star| star["used"] == true);
+        assert_eq!(
+            Vec::from_iter(used.map(|star| star["star"].as_str().unwrap())).join(", "),
+            stars
+        );
+        let warnings = json["warnings"].to_string();
+        assert_eq!(warnings.contains("left out T2"), !stars.contains("T2"), "{warnings}");
+        assert_eq!(warnings.contains("T3 as field stars"), stars.contains("T3"), "{warnings}");
+    }
+}
+
+#[test]
+fn a_wave_in_ten_frames_is_seldom_not_variable_without_stars_or_error_bars() {
+    let is_missed = |&phase: &u32| {
+        let row = |frame: u32| {
+            let cycles = f64::from(frame + phase) / 10.0;
+            format!(
+                "{},{:.3}\n",
+                2_460_000.6 + f64::from(frame) / 500.0,
+                15.0 + 0.5 * libm::sin(std::f64::consts::TAU * cycles)
+            )
+        };
+        let text = "jd,mag\n".to_owned() + &(0..10).map(row).collect::<String>();
+        analyze(text, "")["verdict"] == "not variable"
+    };
+    assert!((0..10).filter(is_missed).count() <= 2);
+}
+
 #[test]
 fn a_night_that_cannot_be_tested_says_so_and_counts_in_no_duty_cycle() {
     let sandbox = Sandbox::new();
@@ -140,8 +254,7 @@ fn a_step_that_comes_with_a_change_of_set_up_is_warned_of() {
                 |source, frame| if source == 0 { change(frame as f64) } else { 0.0 },
             );
             let cells = [column].into_iter().chain([before; 30]).chain([after; 30]);
-            let lines = text.lines().zip(cells).map(|(line, cell)| format!("{line},{cell}\n"));
-            analyze(lines.collect(), "")["warnings"].to_string()
+            analyze(with_column(&text, cells), "")["warnings"].to_string()
         };
         let step = warnings(|frame| 0.1 * f64::from(frame >= 30.0));
         assert!(step.contains(&format!("a change of {column} at frame 31")), "{step}");

@@ -36,14 +36,15 @@ def microvar(*arguments: str | Path) -> str:
     return done.stdout
 
 
-def calibrated_p(file: Path, target: str) -> float:
+def judge(file: Path, target: str) -> tuple[float, str]:
+    """The target's p and its verdict."""
     answer = json.loads(microvar("analyze", file, "--target", target, "--format", "json"))
     p = answer["results"]["tests.summary"][0]["p"]
-    return 1.0 if p is None else float(p)
+    return 1.0 if p is None else float(p), answer["verdict"]
 
 
-def try_star(trial: Trial, most_stars: int | None) -> list[float]:
-    """The p of the trial's target with each signal."""
+def try_star(trial: Trial, most_stars: int | None) -> list[tuple[float, str]]:
+    """The p and the verdict of the trial's target with each signal."""
     first_case = len(trial.mags) - len(CASES)
     found = []
     with tempfile.TemporaryDirectory() as folder:
@@ -56,7 +57,7 @@ def try_star(trial: Trial, most_stars: int | None) -> list[float]:
                 if trial.errors is not None:
                     columns[f"{name}_err"] = trial.errors[row].round(5)
             pd.DataFrame(columns).to_csv(file, index=False)
-            found.append(calibrated_p(file, "target"))
+            found.append(judge(file, "target"))
     return found
 
 
@@ -94,14 +95,17 @@ def figures(nights: list[Night], catalina: Path) -> dict[str, str]:
         "fields": str(len({night.field for night in nights})),
         "stars": str(len(tried) // len(FIELDS)),
         "plain": str(len(plain)),
-        "plain_found": str(sum(calibrated_p(night.path, night.target) < 0.01 for night in plain)),
+        "plain_found": str(sum(judge(night.path, night.target)[1] == "variable" for night in plain)),
     }
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         for size, (label, most_stars) in SIZES.items():
             own = [trial for trial in tried if trial.label == label]
-            p = np.array(list(pool.map(try_star, own, [most_stars] * len(own))))
-            for name, share in shares(p).items():
-                found[f"{size}_{name}"] = f"percent({share:.4f}, {0 if name[-1].isdigit() else 1})"
+            answers = list(pool.map(try_star, own, [most_stars] * len(own)))
+            p = np.array([[p for p, _ in cases] for cases in answers])
+            # p alone does not decide this verdict.
+            possibly = float(np.mean([cases[0][1] == "possibly variable" for cases in answers]))
+            for name, share in (shares(p) | {"possibly": possibly}).items():
+                found[f"{size}_{name}"] = f"percent({share:.6f}, {0 if name[-1].isdigit() else 1})"
     variables = set(pd.read_csv(catalina / "variables.csv", dtype=str).star)
     curves = pd.read_csv(catalina / "curves.csv.gz", dtype={"star": str})
     ranked = {

@@ -15,6 +15,10 @@ const REFERENCE_STARS: usize = 30;
 const COMPARISON_STARS: usize = 11;
 /// A star joins the reference only if it has this share of the frames of the best covered one.
 const WELL_COVERED: f64 = 0.8;
+/// The error fit's curve is only roughly that of real noise. The logarithm of its variance is taken
+/// to be off by this many times the variance of the magnitudes that it spans. That suffices for pure
+/// photon noise, which it fits worst.
+const MISFIT: f64 = 0.12;
 
 /// One source against the rest of its field.
 #[derive(Clone, Debug)]
@@ -40,21 +44,23 @@ pub struct Indices {
     pub inverse_eta: f64,
     /// The interquartile range.
     pub iqr: f64,
-    /// χ² about the weighted mean, over N − 1. It needs error bars.
+    /// χ² about the weighted mean, over N − 1. It needs error bars, and adds the reference's to them.
     pub reduced_chi_square: f64,
 }
 
 impl Indices {
-    /// Of a centred curve, and its source's error bars in all frames of the field.
+    /// Of a source's residuals, which it leaves in `curve`.
     #[inline(always)]
-    pub fn of(curve: &mut Curve, errors: Option<&[f64]>) -> Self {
+    pub fn of(model: &FieldModel, source: usize, curve: &mut Curve) -> Self {
+        model.residuals(source, curve);
         let (variance, dof) = (curve.variance(), curve.values.len() as f64 - 1.0);
         let inverse_eta = 0.5 * variance / curve.step_variance();
         let Curve { frames, values, scratch } = curve;
         let mut chi_square = f64::NAN;
-        if let Some(errors) = errors {
+        if let Some(errors) = model.field.sources[source].errors {
+            let reference = model.reference_variance(source);
             gather(errors, frames, scratch);
-            scratch.iter_mut().for_each(|own| *own = 1.0 / (*own * *own));
+            scratch.iter_mut().for_each(|own| *own = 1.0 / (*own * *own + reference));
             let mean = dot(scratch, values) / sum_of(scratch, |weight| weight);
             chi_square =
                 sum_of_pairs(scratch, values, |weight, y| weight * (y - mean) * (y - mean));
@@ -74,16 +80,20 @@ impl Indices {
 pub struct Survey<'a> {
     /// The model of the field.
     pub model: FieldModel<'a>,
-    field: Field<'a>,
 }
 
-/// A curve against a mean reference star, with its degrees of freedom.
-type Scatter = (Spread<f64>, usize);
+/// A source's curve against a mean reference star.
+#[derive(Clone, Copy)]
+struct Scatter {
+    spread: Spread<f64>,
+    dof: usize,
+    level: f64,
+}
 
 impl<'a> Survey<'a> {
     /// Measures every source against the steady ones.
     pub fn new(field: Field<'a>) -> Self {
-        Self { model: FieldModel::new(field, &vec![true; field.sources.len()], true), field }
+        Self { model: FieldModel::new(field, &vec![true; field.sources.len()], true) }
     }
 
     /// The mean of some stars in each frame, each from its own level.
@@ -91,11 +101,11 @@ impl<'a> Survey<'a> {
         let mean = |frame: usize| {
             let mags = stars
                 .clone()
-                .map(|star| self.field.sources[star].mags[frame] - self.model.levels()[star]);
+                .map(|star| self.model.field.sources[star].mags[frame] - self.model.levels()[star]);
             let known = mags.filter(|mag| mag.is_finite());
             known.clone().sum::<f64>() / known.count() as f64
         };
-        (0..self.field.times.len()).map(mean).collect()
+        (0..self.model.field.times.len()).map(mean).collect()
     }
 
     #[inline(always)]
@@ -106,21 +116,22 @@ impl<'a> Survey<'a> {
         curve: &mut Curve,
     ) -> Option<Scatter> {
         curve.fill(
-            self.field.sources[source].mags.iter().zip(reference).map(|(mag, mean)| mag - mean),
+            self.model.field.sources[source]
+                .mags
+                .iter()
+                .zip(reference)
+                .map(|(mag, mean)| mag - mean),
         );
         curve.centre();
-        let (variance, exp_mean) =
-            (curve.variance(), libm::exp(self.model.levels()[source] - zero));
-        let scatter = (
-            Spread { variance, sd: variance.sqrt(), exp_mean },
-            curve.values.len().checked_sub(1)?,
-        );
-        (curve.values.len() >= LEAST_FRAMES && variance > f64::EPSILON).then_some(scatter)
+        let (variance, level) = (curve.variance(), self.model.levels()[source]);
+        let spread = Spread { variance, sd: variance.sqrt(), exp_mean: libm::exp(level - zero) };
+        let is_usable = curve.values.len() >= LEAST_FRAMES && variance > f64::EPSILON;
+        is_usable.then(|| Scatter { spread, dof: curve.values.len() - 1, level })
     }
 
     /// Tests every source.
     pub fn tests(&self) -> Vec<SourceTest> {
-        let (field, levels) = (self.field, self.model.levels());
+        let (field, levels) = (self.model.field, self.model.levels());
         let evidence = self.model.test(|_| 1.0);
         let epochs = self.model.epochs();
         let by_brightness = self.model.by_brightness().iter().copied();
@@ -172,11 +183,8 @@ impl<'a> Survey<'a> {
             field,
             #[inline(always)]
             |(curve, near): &mut (Curve, Vec<Scatter>), source| {
-                self.model.residuals(source, curve);
-                let (frames, indices) = (
-                    (epochs[source], curve.values.len()),
-                    Indices::of(curve, field.sources[source].errors),
-                );
+                let indices = Indices::of(&self.model, source, curve);
+                let frames = (epochs[source], curve.values.len());
                 SourceTest {
                     source,
                     frames,
@@ -190,17 +198,25 @@ impl<'a> Survey<'a> {
 }
 
 /// The error fit is less sure at the edge of its stars than in their middle, and far less sure
-/// beyond them. So the stack's degrees of freedom shrink with the source's leverage in the fit.
-fn test_against((own, dof): Scatter, stars: &[Scatter]) -> Option<Outcome> {
-    let (count, x) = (stars.len() as f64, stars.iter().map(|(star, _)| star.exp_mean));
+/// beyond them. So the stack's degrees of freedom shrink with the source's leverage in the fit, and
+/// again with the fit's own error, which more frames do not reduce.
+fn test_against(own: Scatter, stars: &[Scatter]) -> Option<Outcome> {
+    let (count, x) = (stars.len() as f64, stars.iter().map(|star| star.spread.exp_mean));
     let (mean, brightest) =
         (x.clone().sum::<f64>() / count, x.clone().fold(f64::INFINITY, f64::min));
     let lever = x.map(|x| (x - mean) * (x - mean)).sum::<f64>();
-    let distance = own.exp_mean.max(brightest) - mean;
+    let distance = own.spread.exp_mean.max(brightest) - mean;
     let leverage = 1.0 + if distance == 0.0 { 0.0 } else { count * distance * distance / lever };
-    let stacked = (stars.iter().map(|(_, dof)| dof).sum::<usize>() as f64 / leverage) as usize;
+    let stacked = stars.iter().map(|star| star.dof).sum::<usize>() as f64 / leverage;
+
+    // The source is one of the magnitudes, at a difference of 0.
+    let differences = stars.iter().map(|star| star.level - own.level);
+    let centre = differences.clone().sum::<f64>() / (count + 1.0);
+    let span = differences.map(|each| each * each).sum::<f64>() / (count + 1.0) - centre * centre;
+    // The logarithm of a variance with d degrees of freedom has a variance of 2 / d.
+    let stacked = 2.0 / (2.0 / stacked + (MISFIT * span) * (MISFIT * span));
     // The fit takes two degrees of freedom, and one must be left.
-    let stacked = stacked.max(3);
-    let stack = Stack::new(stars.iter().map(|(star, dof)| (star, *dof as f64)), stars.len());
-    Outcome::new(stack.ratio(&own, false), enhanced_f::null(dof, stacked, stars.len())?).ok()
+    let null = enhanced_f::null(own.dof, (stacked.round() as usize).max(3), stars.len())?;
+    let stack = Stack::new(stars.iter().map(|star| (&star.spread, star.dof as f64)), stars.len());
+    Outcome::new(stack.ratio(&own.spread, false), null).ok()
 }

@@ -1,6 +1,10 @@
 use microvar_photometry::{Session, Source};
 use microvar_sim::Schedule;
-use microvar_stats::{Curves, ErrorBars, Groups};
+use microvar_stats::field::LEAST_STARS;
+use microvar_stats::{Alpha, Curves, ErrorBars, Groups};
+
+use crate::stars::{assess, steady_stars};
+use crate::{Verdict, verdict};
 
 /// One night of one band.
 #[derive(Debug)]
@@ -22,14 +26,33 @@ pub fn curves(session: &Session) -> Curves {
         .iter()
         .filter(|control| session.stars.iter().all(|star| star.name != control.name));
     for source in [&session.target].into_iter().chain(&session.stars).chain(apart) {
-        curves.push(
-            &source.name,
-            &source.mags,
-            source.errors.as_deref().and_then(ErrorBars::new),
-            source.pivot,
-        );
+        push(&mut curves, source);
     }
     curves.choose(0, &(1..=session.stars.len()).collect::<Vec<_>>())
+}
+
+fn push(curves: &mut Curves, source: &Source) {
+    let errors = source.errors.as_deref().and_then(ErrorBars::new);
+    curves.push(&source.name, &source.mags, errors, source.pivot);
+}
+
+/// The names of the spare stars that are to serve: none if enough of the others are steady, and
+/// else those that do not vary against them. The observer expects some to vary, so they have no vote.
+fn serving_spares(session: &Session) -> Vec<String> {
+    if session.spare_stars.is_empty() {
+        return Vec::new();
+    }
+    let mut all = curves(session);
+    let (steady, first) = (steady_stars(&all), all.design().sources.len());
+    if steady.len() >= LEAST_STARS {
+        return Vec::new();
+    }
+    session.spare_stars.iter().for_each(|spare| push(&mut all, spare));
+    let evidence = assess(&all, &steady, |found| found.evidence);
+    let spares = session.spare_stars.iter().zip(&evidence[first..]);
+    let constant = spares
+        .filter(|(_, own)| verdict::of_evidence(**own, Alpha::default()) == Verdict::NotVariable);
+    constant.map(|(spare, _)| spare.name.clone()).collect()
 }
 
 /// A session's frames, for a simulation.
@@ -39,14 +62,16 @@ pub fn schedule(session: &Session) -> Schedule {
 }
 
 impl ObservedNight {
-    /// Takes the curves out of a session.
+    /// Takes the curves out of a session. Its spare stars may join the others.
     pub fn new(mut session: Session) -> Self {
+        let serving = serving_spares(&session);
+        session.use_spare_stars(&serving);
         let curves = curves(&session);
         let named = |control: Source| {
             curves.design().sources.iter().rposition(|source| source.name == control.name)
         };
         let control = session.control.take().and_then(named);
-        session.stars = Vec::new();
+        (session.stars, session.spare_stars) = (Vec::new(), Vec::new());
         Self { session, curves, control }
     }
 

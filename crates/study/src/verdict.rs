@@ -30,10 +30,15 @@ pub(crate) fn of(p: Option<f64>, alpha: Alpha) -> Verdict {
     }
 }
 
+/// Whether a light curve is at least possibly variable, as one of so many tests.
+pub(crate) fn is_suggestive(evidence: Evidence, tests: usize, alpha: Alpha) -> bool {
+    evidence.is_plain() || evidence.p_without_factor * (tests as f64) < SUGGESTIVE * alpha.get()
+}
+
 /// The verdict on one light curve.
 pub(crate) fn of_evidence(evidence: Option<Evidence>, alpha: Alpha) -> Verdict {
     match of(evidence.map(|evidence| evidence.p), alpha) {
-        Verdict::NotVariable if evidence.is_some_and(|evidence| evidence.is_plain()) => {
+        Verdict::NotVariable if evidence.is_some_and(|own| is_suggestive(own, 1, alpha)) => {
             Verdict::PossiblyVariable
         }
         verdict => verdict,

@@ -198,11 +198,11 @@ fn with_duty_cycle<'a, T: Sync>(
 pub fn long_term(objects: &[ObjectResult]) -> Table {
     by_object(objects, |object| &object.long_term)
         .key("band", |(_, test)| test.band.as_deref())
-        .add("nights", |(_, test)| test.change.map_or(test.nights, |change| change.nights))
-        .add("stars", |(_, test)| Some(test.change?.stars))
+        .add("nights", |(_, test)| test.change.as_ref().map_or(test.nights, |change| change.nights))
+        .add("stars", |(_, test)| Some(test.change.as_ref()?.stars))
         .add("verdict", |(_, test)| test.verdict.name())
-        .add("p", |(_, test)| Some(test.change?.p))
-        .add("amplitude", |(_, test)| Some(test.change?.amplitude))
+        .add("p", |(_, test)| Some(test.change.as_ref()?.p))
+        .add("amplitude", |(_, test)| Some(test.change.as_ref()?.amplitude))
         .table()
 }
 

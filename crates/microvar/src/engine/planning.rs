@@ -205,7 +205,8 @@ fn field(options: &PlanOptions, observations: Block) -> Outcome<(String, String)
         let size = match (&options.area, options.solve) {
             (Some(area), _) => format!("area: {area}"),
             (None, Some(Unknown::Stars)) => format!("count: {MOST_DRAWN}"),
-            (None, _) => format!("count: {}", options.stars.unwrap_or(USUAL_STARS)),
+            // A field needs a star, even if the night uses none.
+            (None, _) => format!("count: {}", options.stars.unwrap_or(USUAL_STARS).max(1)),
         };
         let mag =
             options.mag.as_ref().ok_or_else(|| Failure::new("a plan needs `mag` or `data`"))?;

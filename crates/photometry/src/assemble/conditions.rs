@@ -28,11 +28,14 @@ pub(super) fn by_frame(
     layout.conditions.iter().filter_map(curve).collect()
 }
 
+/// A number for each row's label. It is a hash of the letters, and so is the same in every file.
 fn numbered(column: &Column) -> Vec<f64> {
-    let number = |&code: &u32| {
-        if is_missing(&column.labels[code as usize]) { f64::NAN } else { code.into() }
+    let number = |label: &String| {
+        let add = |hash: u32, byte: u8| hash.wrapping_mul(257).wrapping_add(byte.into());
+        if is_missing(label) { f64::NAN } else { label.to_lowercase().bytes().fold(0, add).into() }
     };
-    column.codes.iter().map(number).collect()
+    let numbers: Vec<_> = column.labels.iter().map(number).collect();
+    column.codes.iter().map(|&code| numbers[code as usize]).collect()
 }
 
 fn most_measured(stars: &Column) -> usize {

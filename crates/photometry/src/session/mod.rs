@@ -8,12 +8,14 @@ mod nights;
 mod roles;
 mod selection;
 
+use std::ops::Range;
+
 use crate::calendar::{DAY, iso_date};
 use crate::error::{Error, Result};
 use crate::field::{Field, Source, pick};
 use crate::hint::{Setting, hint};
 use crate::vocabulary::names::{EXPOSURE, key};
-use crate::words::count;
+use crate::words::{count, list};
 use exclusions::{Exclusions, check_numbers};
 use groups::Grouping;
 pub use nights::Nights;
@@ -62,6 +64,8 @@ pub struct Session {
     pub target: Source,
     /// The field stars, never the target, in file order or in that of [`Selection::stars`].
     pub stars: Vec<Source>,
+    /// The file's other targets that could serve as stars. See [`use_spare_stars`](Self::use_spare_stars).
+    pub spare_stars: Vec<Source>,
     /// The control, which is also in `stars` unless the selection leaves it out.
     pub control: Option<Source>,
     /// As [`Field::is_standard`].
@@ -73,6 +77,22 @@ pub struct Session {
 }
 
 impl Session {
+    /// Adds these spare stars to the others, and says so in the notes.
+    pub fn use_spare_stars(&mut self, names: &[String]) {
+        if !names.is_empty() {
+            self.stars.extend(self.spare_stars.extract_if(.., |star| names.contains(&star.name)));
+            self.notes.retain(|note| !note.ends_with(roles::MARKED_AS_TARGET));
+            self.notes.push(roles::borrowed(&list(names, 8)));
+            let rest = list(self.spare_stars.iter().map(|star| &star.name), 8);
+            self.notes.extend((!rest.is_empty()).then(|| roles::left_out(&rest)));
+        }
+    }
+
+    /// The frames of each night that it spans.
+    pub fn nights(&self) -> Vec<Range<usize>> {
+        nights::of_times(&self.times)
+    }
+
     /// Each frame's exposure time, if the file gives it. NaN is a missing value.
     pub fn exposures(&self) -> Option<&[f64]> {
         let is_exposure = |name: &str| EXPOSURE.contains(&key(name).as_str());
@@ -222,6 +242,11 @@ fn session(
     let start_jd = julian_date(field, frames[0]);
     let curve = |source: usize| field.sources[source].at(frames);
     let condition = |(name, values): &(String, Vec<f64>)| (name.clone(), pick(values, frames));
+    // A spare star must cost the others no frame, and no test its error bars.
+    let has_bars = field.sources[roles.target].errors.is_some();
+    let is_whole = |star: &Source| {
+        star.mags.iter().all(|mag| mag.is_finite()) && (star.errors.is_some() || !has_bars)
+    };
     notes.extend(grouping.note.clone());
     Session {
         file: field.file.clone(),
@@ -241,6 +266,7 @@ fn session(
         conditions: field.conditions.iter().map(condition).collect(),
         target: curve(roles.target),
         stars: stars.iter().copied().map(curve).collect(),
+        spare_stars: roles.spare.iter().copied().map(curve).filter(is_whole).collect(),
         control: roles.control.map(curve),
         is_standard: field.is_standard,
         notes,

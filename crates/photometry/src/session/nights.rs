@@ -37,13 +37,18 @@ pub(super) fn choices(fields: &[Field], selection: &Selection) -> Vec<Nights> {
     fields.iter().map(choice).collect()
 }
 
+/// The frames of each night, from their times.
+pub(super) fn of_times(times: &[f64]) -> Vec<Range<usize>> {
+    let mut end = 0;
+    let frames = |night: &[f64]| {
+        end += night.len();
+        end - night.len()..end
+    };
+    times.chunk_by(|earlier, later| later - earlier <= DAYTIME_GAP).map(frames).collect()
+}
+
 pub(super) fn split(field: &Field, choice: Nights) -> Vec<Range<usize>> {
-    let mut nights = Vec::new();
-    let mut frames = 0;
-    for night in field.times.chunk_by(|earlier, later| later - earlier <= DAYTIME_GAP) {
-        nights.push(frames..frames + night.len());
-        frames += night.len();
-    }
+    let (nights, frames) = (of_times(&field.times), field.times.len());
     let monitored: usize = nights.iter().map(Range::len).filter(|&n| n >= MONITORED_FRAMES).sum();
     match choice {
         Nights::Split => nights,

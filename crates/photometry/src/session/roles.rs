@@ -11,6 +11,22 @@ use crate::words::{choices, clip, count, fold, list, positions};
 
 /// With fewer stars, one that varies cannot be told from the others.
 const FEWEST_COMPARISONS: usize = 3;
+/// The end of the note on the file's other targets.
+pub(super) const MARKED_AS_TARGET: &str =
+    "marked as a target in the file; `--stars` can include it";
+
+/// The note on other targets that do not serve as stars.
+pub(super) fn left_out(names: &str) -> String {
+    format!("left out {names}, {MARKED_AS_TARGET}")
+}
+
+/// The note on other targets that serve as stars.
+pub(super) fn borrowed(names: &str) -> String {
+    format!(
+        "used {names} as field stars, for lack of three good comparison stars; \
+         `--exclude-stars` leaves out any that vary"
+    )
+}
 
 /// Indices into one field's sources.
 pub(super) struct Roles<'a> {
@@ -18,6 +34,8 @@ pub(super) struct Roles<'a> {
     pub(super) target: usize,
     pub(super) control: Option<usize>,
     pub(super) stars: Vec<usize>,
+    /// AstroImageJ's other targets, which serve if too few of the stars prove steady.
+    pub(super) spare: Vec<usize>,
     /// Whether the user named the stars, so that none may be dropped.
     pub(super) named: bool,
     pub(super) notes: Vec<String>,
@@ -138,20 +156,16 @@ fn assign_in<'a>(field: &'a Field, target: usize, selection: &Selection) -> Resu
     let declared = |&star: &usize| is_declared_target(&field.format, name(star));
     let comparisons = stars.iter().filter(|star| !declared(star)).count();
     // AstroImageJ calls every aperture a target that is not in its comparison ensemble.
-    let too_few = field.format.starts_with(ASTROIMAGEJ) && comparisons < FEWEST_COMPARISONS;
+    let may_borrow = field.format.starts_with(ASTROIMAGEJ);
     let is_other_target = |star: &usize| declared(star) && Some(*star) != control;
     let targets = list(stars.iter().copied().filter(is_other_target).map(name), 8);
+    let mut spare = Vec::new();
     if !named && !targets.is_empty() {
-        if too_few {
-            notes.push(format!(
-                "used {targets} as field stars, for lack of three comparison stars; \
-                 `--exclude-stars` leaves out any that vary"
-            ));
+        if may_borrow && comparisons < FEWEST_COMPARISONS {
+            notes.push(borrowed(&targets));
         } else if comparisons > 0 {
-            stars.retain(|star| !is_other_target(star));
-            notes.push(format!(
-                "left out {targets}, marked as a target in the file; `--stars` can include it"
-            ));
+            spare.extend(stars.extract_if(.., |star| is_other_target(star)).filter(|_| may_borrow));
+            notes.push(self::left_out(&targets));
         }
     }
     // One star without error bars would make every test do without those of all the others.
@@ -164,7 +178,7 @@ fn assign_in<'a>(field: &'a Field, target: usize, selection: &Selection) -> Resu
         let bare = list(stars.extract_if(.., |star| !has_bars(*star)).map(name), 8);
         notes.push(format!("left out {bare}, for lack of error bars; `--stars` can include it"));
     }
-    Ok(Roles { field, target, control, stars, named, notes })
+    Ok(Roles { field, target, control, stars, spare, named, notes })
 }
 
 fn names(field: &Field) -> impl Iterator<Item = &str> + Clone {

@@ -173,7 +173,7 @@ fn changes_of_set_up_follow_their_frames() {
         conditions(
             "jd,target,c1,pier_side,ExpTime,x\n3,15,14,W,60,9\n1,15,14,E,30,5\n2,15,14,E,30,6\n"
         ),
-        ["pier_side [1.0, 0.0]", "ExpTime [30.0, 60.0]", "x [5.0, 9.0]"]
+        ["pier_side [101.0, 119.0]", "ExpTime [30.0, 60.0]", "x [5.0, 9.0]"]
     );
     let rows = (1..4).map(|n| format!("{n},c1,14,7{n}\n{n},target,15,2{n}\n"));
     assert_eq!(

@@ -148,6 +148,20 @@ impl Ensemble {
         self.totals = totals;
     }
 
+    /// For each source, the variance of the other stars' weighted mean, from each star's own.
+    pub(super) fn reference_variances(&self, variance: impl Fn(usize) -> f64) -> Vec<f64> {
+        let share = |(star, &weight): (usize, &f64)| {
+            if weight > 0.0 { weight * weight * variance(star) } else { 0.0 }
+        };
+        let shares: Vec<_> = self.weights.iter().enumerate().map(share).collect();
+        let (all, total) = (shares.iter().sum::<f64>(), self.weights.iter().sum::<f64>());
+        let of_others = |(share, weight): (&f64, &f64)| {
+            let others = total - weight;
+            if others > 0.0 { (all - share) / (others * others) } else { 0.0 }
+        };
+        shares.iter().zip(&self.weights).map(of_others).collect()
+    }
+
     /// Fills `curve` with a source against the other stars, in the frames that hold one of them.
     #[inline(always)]
     pub(super) fn residuals<'c>(

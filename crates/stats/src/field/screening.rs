@@ -1,7 +1,8 @@
 //! A night's targets against the stars that behave.
 
 use super::curve::Field;
-use super::model::{Evidence, FieldModel, LEAST_STARS};
+use super::evidence::{Evidence, LEAST_STARS};
+use super::model::FieldModel;
 
 /// The chance that a field of constant stars has a suspect among them.
 const SUSPECT: f64 = 0.01;

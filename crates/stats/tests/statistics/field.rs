@@ -1,6 +1,7 @@
 //! The calibrated test of a target, on simulated fields whose truth is known.
 
 use microvar_stats::field::{Assessment, Change, between_nights};
+use microvar_stats::measure::median_of;
 use microvar_stats::method::calibrated::Calibrated;
 use microvar_stats::method::chi_square::ChiSquare;
 use microvar_stats::{Alpha, Test, VectorPath, carrying_frames, follows, jumps, white_noise};
@@ -133,13 +134,61 @@ fn change_between_nights_is_judged_by_the_offsets_of_the_stars() {
 }
 
 #[test]
+fn only_nights_that_stars_link_are_compared() {
+    let nights = [0..20, 20..40, 40..60, 60..80, 80..100];
+    for (frames, step, count) in [(0..0, 0.0, None), (0..20, 0.5, Some(2)), (80..100, 0.5, Some(3))]
+    {
+        // Half of the stars are on the first two nights, and the rest on the others, under a cloud.
+        let mut night = Night::noise(3, 100, 8);
+        for (source, mags) in night.mags.iter_mut().enumerate() {
+            mags[40..].iter_mut().for_each(|mag| *mag += 0.4);
+            match source {
+                0 => mags[frames.clone()].iter_mut().for_each(|mag| *mag += step),
+                1..5 => mags[40..].fill(f64::NAN),
+                _ => mags[..40].fill(f64::NAN),
+            }
+        }
+        let change =
+            night.field(VectorPath::best(), |field| between_nights(field, &nights)).unwrap();
+        assert_eq!((change.stars, (change.p < 0.01).then_some(change.nights)), (4, count));
+        assert!((change.amplitude - step).abs() < 0.01, "{}", change.amplitude);
+    }
+}
+
+fn detectable(night: &Night) -> Option<f64> {
+    night.assess(|field| field.model.detectable_amplitude(0, Alpha::default()))
+}
+
+/// Each limit is tried on another night, with new noise and a phase of its own.
+#[test]
 fn the_detectable_amplitude_is_detected_on_about_four_nights_in_five() {
-    let share = found(1000, |seed| {
-        let quiet = Night::noise(seed, 100, 12);
-        let amplitude = quiet.assess(|field| field.model.detectable_amplitude(0, Alpha::default()));
-        quiet.with_wave(0, amplitude.unwrap() / 2.0)
-    });
-    assert!((0.75..0.95).contains(&share), "{share}");
+    for (frames, stars) in [(100, 12), (35, 5), (20, 4), (60, 1), (200, 3), (25, 0)] {
+        let share = found(1000, |seed| {
+            let amplitude = detectable(&Night::noise(seed, frames, stars)).unwrap();
+            let mut night = Night::noise(seed + 1000, frames, stars);
+            for (mag, time) in night.mags[0].iter_mut().zip(&night.times) {
+                let cycles = time / night.times[frames - 1] + 0.618 * seed as f64;
+                *mag += 0.5 * amplitude * libm::sin(std::f64::consts::TAU * cycles);
+            }
+            night
+        });
+        assert!((0.75..0.95).contains(&share), "{frames} frames, {stars} stars: {share}");
+    }
+}
+
+#[test]
+fn the_detectable_amplitude_is_that_of_the_noise_and_needs_enough_frames() {
+    let typical = |wave: f64| {
+        let nights = (0..100).map(|seed| Night::noise(seed, 100, 8).with_wave(0, wave));
+        median_of(nights.filter_map(|night| detectable(&night)))
+    };
+    for wave in [0.02, 0.5] {
+        assert_close(typical(wave), typical(0.0), 0.2, wave);
+    }
+    let mut flickering = Night::noise(1, 100, 8);
+    flickering.mags[0].iter_mut().step_by(2).for_each(|mag| *mag += 0.5);
+    assert_eq!(detectable(&flickering), None);
+    assert_eq!(detectable(&Night::noise(1, 6, 0)), None);
 }
 
 #[test]

@@ -95,6 +95,34 @@ fn the_enhanced_f_holds_its_level_in_small_fields() {
     assert!(varying[0].enhanced_f.as_ref().unwrap().p() < 0.01);
 }
 
+/// The error fit cannot follow photon noise exactly, and many frames show that.
+#[test]
+fn the_enhanced_f_holds_its_level_in_long_curves_over_a_wide_range_of_brightness() {
+    for stars in [5, 8] {
+        let field = |seed| {
+            let (mut night, mut normals) = (Night::noise(seed, 400, stars - 1), Normals::new(seed));
+            for mags in &mut night.mags {
+                let level = normals.0.random_range(0.0..5.0);
+                mags.fill_with(|| 12.0 + level + 0.002 * libm::exp10(0.2 * level) * normals.next());
+            }
+            Night { errors: None, ..night }.scan()
+        };
+        let p = (0..400).flat_map(field).map(|test| test.enhanced_f.unwrap().p());
+        let alarms = p.filter(|&p| p < 0.01).count();
+        assert!(alarms <= 6 * stars, "{alarms} of {}", 400 * stars);
+    }
+}
+
+#[test]
+fn the_reduced_chi_square_of_a_constant_star_is_1_however_few_the_others() {
+    for source in 0..4 {
+        let values = (0..200)
+            .map(|seed| Night::noise(seed, 50, 3).scan()[source].indices.reduced_chi_square);
+        let mean = measure::mean(&Vec::from_iter(values));
+        assert!((mean - 1.0).abs() < 0.06, "source {source}: {mean}");
+    }
+}
+
 fn stands_out(test: &SourceTest) -> bool {
     test.evidence.unwrap().p < 1e-4
 }

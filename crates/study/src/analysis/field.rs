@@ -45,18 +45,18 @@ impl<'a> ScreenedField<'a> {
         let (used, anova) = (&curves.design().stars, anova_of_stars(&curves));
         let (evidence, detectable, residuals, stars) = assess(&night.curves, &steady, |found| {
             let (model, evidence) = (&found.model, found.model.test(|_| 1.0));
-            let curve = |source| {
+            let indexed = |source| {
                 let mut curve = Curve::default();
-                model.residuals(source, &mut curve);
-                curve
+                (Indices::of(model, source, &mut curve), curve)
             };
-            let mut residuals: Vec<_> = (0..design.sources.len()).map(curve).collect();
+            let (indices, residuals): (Vec<_>, Vec<_>) =
+                (0..design.sources.len()).map(indexed).unzip();
             let star = |&source: &usize| StarResult {
                 source,
                 used: used.contains(&source),
                 is_steady: steady.contains(&source),
                 mag: design.sources[source].mag,
-                indices: Indices::of(&mut residuals[source], design.errors(source)),
+                indices: indices[source],
                 evidence: evidence[source],
                 nested_anova_p: (used.len() >= LEAST_STARS)
                     .then(|| Some(anova(source)?.p()))

@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use microvar_photometry::{DAY, DAYTIME_GAP};
-use microvar_stats::field::{Field, LightCurve, NightlyChange, between_nights};
+use microvar_photometry::DAY;
+use microvar_stats::field::{Curve, Field, LightCurve, NightlyChange, between_nights};
 use microvar_stats::{Alpha, VectorPath};
 
 use super::night::NightResult;
-use super::ties;
+use super::{doubts, ties};
+use crate::words::distinct;
 use crate::{ObservedNight, Verdict, verdict};
 
 /// A star is used only if it was measured in at least this share of the nights, and on two.
@@ -23,8 +24,10 @@ pub struct LongTerm {
     pub verdict: Verdict,
     /// What was found, unless the nights share no star by which to compare them.
     pub change: Option<NightlyChange>,
-    /// The number of nights.
+    /// The number of nights, with those that could not be compared.
     pub nights: usize,
+    /// The observing conditions whose jumps come with a step in the joined curve.
+    pub step: Option<String>,
 }
 
 /// One source through all the nights. NaN is a frame that it lacks.
@@ -48,13 +51,11 @@ struct Part<'a> {
 impl<'a> Part<'a> {
     /// The nights of a light curve. It has none unless it is dated.
     fn all(curve: &'a ObservedNight, stars: &[usize]) -> Vec<Self> {
-        let (times, mut end) = (&curve.session.times, 0);
-        let part = |night: &[f64]| {
-            end += night.len();
-            let is_tested = night.len() == times.len() && !curve.session.is_brief;
-            Self { curve, frames: end - night.len()..end, stars: stars.into(), is_tested }
+        let part = |frames: Range<usize>| {
+            let is_tested = frames.len() == curve.session.times.len() && !curve.session.is_brief;
+            Self { curve, frames, stars: stars.into(), is_tested }
         };
-        let nights = times.chunk_by(|a, b| b - a <= DAYTIME_GAP);
+        let nights = curve.session.nights().into_iter();
         nights.filter(|_| curve.session.start_jd.is_some()).map(part).collect()
     }
 
@@ -68,20 +69,24 @@ impl<'a> Part<'a> {
     }
 }
 
-/// The nights that can be compared, in order. Their magnitudes are of the kind that most have, and
-/// their stars match. Of those that overlap, as two telescopes' do, the longest stays.
-fn comparable(mut all: Vec<Part>) -> Vec<Part> {
+/// The nights whose magnitudes are of the kind that most have, and whose stars match.
+fn comparable<'p, 'a>(all: &'p [Part<'a>]) -> Vec<&'p Part<'a>> {
     let is_standard =
         2 * all.iter().filter(|part| part.curve.session.is_standard).count() > all.len();
-    all.retain(|part| part.curve.session.is_standard == is_standard);
-    all.sort_by(|a, b| a.start().total_cmp(&b.start()));
+    let all: Vec<_> =
+        all.iter().filter(|part| part.curve.session.is_standard == is_standard).collect();
     let levels: Vec<_> =
         all.iter().map(|own| ties::levels(own.curve, &own.stars, own.frames.clone())).collect();
     let misfits = ties::misfits(&Vec::from_iter(levels.iter().map(Vec::as_slice)));
-    let mut kept = Vec::<Part>::new();
-    for (_, part) in
-        all.into_iter().enumerate().filter(|(place, _)| misfits.binary_search(place).is_err())
-    {
+    let fitting =
+        all.into_iter().enumerate().filter(|(place, _)| misfits.binary_search(place).is_err());
+    fitting.map(|(_, part)| part).collect()
+}
+
+/// Of nights that overlap, as two telescopes' do, the longest stays. They must come in order.
+fn without_overlaps<'p, 'a>(all: impl IntoIterator<Item = &'p Part<'a>>) -> Vec<&'p Part<'a>> {
+    let mut kept = Vec::<&Part>::new();
+    for part in all {
         match kept.last_mut().filter(|last| part.start() < last.time(last.frames.end - 1)) {
             Some(last) if part.frames.len() > last.frames.len() => *last = part,
             Some(_) => {}
@@ -104,33 +109,48 @@ impl LongTerm {
         });
         let brief = brief.map(|night| Part::all(night, &night.curves.design().stars));
         let curves = Some(Vec::from_iter(tested.chain(brief))).filter(|all| all.len() > 1)?;
-        let parts = comparable(curves.into_iter().flatten().collect());
-        let all = Some(Vec::from_iter(&parts)).filter(|all| all.len() > 1)?;
+        let mut parts: Vec<_> = curves.into_iter().flatten().collect();
+        parts.sort_by(|a, b| a.start().total_cmp(&b.start()));
+        let nights = Some(without_overlaps(&parts).len()).filter(|&nights| nights > 1)?;
+        let all = without_overlaps(comparable(&parts));
         // One poor frame can spoil a snapshot, and hide what the longer nights show. So those are
         // also tested alone, and the lesser p is doubled.
-        let long: Vec<_> = parts.iter().filter(|part| part.is_tested).collect();
-        let of_long = (1 < long.len() && long.len() < all.len()).then(|| change(&long)).flatten();
-        let (nights, change) = match (change(&all), of_long) {
-            (Some(first), Some(second)) => {
-                let (nights, own) =
-                    if second.p < first.p { (long.len(), second) } else { (all.len(), first) };
-                (nights, Some(NightlyChange { p: (2.0 * own.p).min(1.0), ..own }))
-            }
-            (None, Some(own)) => (long.len(), Some(own)),
-            (own, None) => (all.len(), own),
-        };
-        let (band, p) = (parts[0].curve.session.band.clone(), change.map(|change| change.p));
-        Some(Self { band, verdict: verdict::of(p, alpha), change, nights })
+        let has_short = all.iter().any(|part| !part.is_tested);
+        let long = has_short.then(|| change(&all, |part| part.is_tested));
+        let found = [change(&all, |_| true), long.flatten()];
+        let change = NightlyChange::strongest(found.into_iter().flatten().collect());
+        let step = change.as_ref().and_then(|change| step(&change.curve, &all));
+        let verdict = verdict::of(change.as_ref().map(|change| change.p), alpha);
+        Some(Self { band: parts[0].curve.session.band.clone(), verdict, change, nights, step })
     }
 }
 
-/// Joins some nights, with their stars matched by name, and tests the target.
-fn change(nights: &[&Part]) -> Option<NightlyChange> {
+/// The conditions whose jumps come with a step in the joined curve of these nights.
+fn step(curve: &Curve, nights: &[&Part]) -> Option<String> {
+    let names = nights.iter().flat_map(|part| &part.curve.session.conditions).map(|own| &own.0);
+    let joined = |name: &String| {
+        let values = nights.iter().flat_map(|part| {
+            let own = part.curve.session.conditions.iter().find(|own| own.0 == *name);
+            part.frames.clone().map(move |frame| own.map_or(f64::NAN, |own| own.1[frame]))
+        });
+        let values: Vec<_> = values.collect();
+        (name.clone(), curve.frames.iter().map(|&frame| values[frame]).collect())
+    };
+    let conditions: Vec<_> = distinct(names).into_iter().map(joined).collect();
+    doubts::step(&curve.values, &conditions).map(|(names, _)| names)
+}
+
+/// Joins the chosen nights, with their stars matched by name, and tests the target. The frames of
+/// the others stay empty, so that a frame has one number whatever is chosen.
+fn change(nights: &[&Part], is_chosen: fn(&Part) -> bool) -> Option<NightlyChange> {
     let (mut times, mut ranges) = (Vec::new(), Vec::new());
-    let (origin, mut sources) = (nights[0].start(), BTreeMap::<_, Joined>::new());
+    let (origin, mut sources) = (nights.first()?.start(), BTreeMap::<_, Joined>::new());
     for part @ Part { curve, frames, stars, .. } in nights {
         let (before, offset) = (times.len(), part.time(0) - origin);
         times.extend(curve.session.times[frames.clone()].iter().map(|time| offset + time));
+        if !is_chosen(part) {
+            continue;
+        }
         ranges.push(before..times.len());
         for &source in [0].iter().chain(stars) {
             // The target sorts first.
@@ -145,7 +165,7 @@ fn change(nights: &[&Part]) -> Option<NightlyChange> {
     }
     let has_stars = sources.len() > 1;
     sources.retain(|_, source| {
-        source.nights > 1 && source.nights as f64 >= LEAST_COVERAGE * nights.len() as f64
+        source.nights > 1 && source.nights as f64 >= LEAST_COVERAGE * ranges.len() as f64
     });
     for source in sources.values_mut() {
         source.mags.resize(times.len(), f64::NAN);
@@ -157,5 +177,5 @@ fn change(nights: &[&Part]) -> Option<NightlyChange> {
     let field =
         Field { times: &times, sources: &curves.collect::<Vec<_>>(), path: VectorPath::portable() };
     // Magnitudes that were meant to be compared with stars cannot be compared without them.
-    (!has_stars || sources.len() > 1).then(|| between_nights(field, &ranges)).flatten()
+    (sources.len() > usize::from(has_stars)).then(|| between_nights(field, &ranges)).flatten()
 }

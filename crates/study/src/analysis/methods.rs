@@ -126,7 +126,7 @@ fn of_tests(analysis: &Analysis, program: &str) -> String {
         ),
         (
             analysis.has_several_nights(),
-            "An object as a whole is called variable if the least of its p values, times their number, is below α.".into(),
+            "An object as a whole is called variable if any of its tests is significant after a Bonferroni correction, in which the tests within nights and any between them have equal shares of α.".into(),
         ),
         (
             any(|night| night.amplitudes.seen.is_some()),

@@ -35,7 +35,7 @@ pub struct NightResult {
     pub reason: String,
     /// The calibrated test, on which the verdict rests.
     pub evidence: Option<Evidence>,
-    /// The size of a slow change, from peak to peak, that would most likely have been seen.
+    /// The size, from peak to peak, of a wave of one cycle that would most likely have been seen.
     pub detectable: Option<f64>,
     /// How much the target changed.
     pub amplitudes: Amplitudes,
@@ -126,6 +126,9 @@ impl NightResult {
         warnings.extend(doubts::of_outliers(&field, &rejecting, alpha));
         if verdict > Verdict::NotVariable || !rejecting.is_empty() {
             warnings.extend(doubts::of_conditions(&field));
+        }
+        if verdict > Verdict::NotVariable {
+            warnings.extend(doubts::of_offsets(&field, alpha));
         }
         warnings.extend(doubts::of_stars(&field));
         // The status has the most stars that the tests were given.

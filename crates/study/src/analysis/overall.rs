@@ -81,7 +81,11 @@ impl Analysis {
             ObjectResult { campaign: campaign.unwrap_or_default(), ..object }
         };
         let objects: Vec<_> = names.par_iter().map(object).collect();
-        for ObjectResult { title, campaign, .. } in &objects {
+        for ObjectResult { title, campaign, long_term, .. } in &objects {
+            let changing = long_term.iter().filter(|test| test.verdict > Verdict::NotVariable);
+            warnings.extend(changing.filter_map(|test| test.step.as_ref()).map(|names| {
+                format!("between nights, {title} has a step that comes with a change of {names}, so the change may not be its own")
+            }));
             warnings.extend(campaign.warnings.iter().map(|warning| format!("{title}: {warning}")));
         }
         put_in_order(&mut nights, &objects);
@@ -157,7 +161,8 @@ impl ObjectResult {
         night.observed.object() == (&self.target, self.field.as_deref())
     }
 
-    /// Of m tests, within nights and between them, one must have a p below alpha / m.
+    /// The tests within nights share half of alpha, and those between nights the other half. So
+    /// further nights do not weaken the test between them.
     fn new(request: &Request, nights: &[&NightResult], title: String) -> Self {
         let (mut duty_cycles, mut long_term, alpha) = (Vec::new(), Vec::new(), request.alpha);
         let brief = request.brief_nights(nights[0].observed.object());
@@ -168,34 +173,48 @@ impl ObjectResult {
             long_term.extend(LongTerm::new(own.clone(), brief, alpha));
             duty_cycles.extend(own.clone().next().map(|_| DutyCycle::new(band.clone(), own)));
         }
-        let between = long_term.iter().filter_map(|test| Some(test.change?.p));
-        let all: Vec<_> = nights.iter().filter_map(|night| night.p()).chain(between).collect();
-        let least = all.iter().copied().reduce(f64::min);
-        let (alone, together) =
-            (verdict::of(least, alpha), verdict::of(least.map(|p| p * all.len() as f64), alpha));
+        let between = long_term.iter().filter_map(|test| Some(test.change.as_ref()?.p));
+        let mut kinds: Vec<Vec<_>> =
+            vec![nights.iter().filter_map(|night| night.p()).collect(), between.collect()];
+        kinds.retain(|all| !all.is_empty());
+        let corrected = |all: &Vec<f64>| {
+            all.iter().copied().fold(1.0, f64::min) * (all.len() * kinds.len()) as f64
+        };
+        let alone = verdict::of(kinds.iter().flatten().copied().reduce(f64::min), alpha);
+        let together = verdict::of(kinds.iter().map(corrected).reduce(f64::min), alpha);
         let by_chance = alone == Verdict::Variable && together < alone;
         let reason = match nights {
             [only] if long_term.is_empty() => only.reason.clone(),
             _ => {
                 // The strongest finding comes first.
-                let between =
-                    long_term.iter().map(|test| (test.verdict, between_nights(&title, test)));
-                let within = nights
-                    .iter()
-                    .map(|night| night.verdict)
-                    .max()
-                    .map(|verdict| (verdict, counted(&title, nights)));
+                let between = long_term.iter().map(|test| {
+                    let stars = test.change.as_ref().map(|change| change.stars);
+                    let stars = stars.filter(|_| test.verdict > Verdict::NotVariable);
+                    (test.verdict, between_nights(&title, test, alpha), stars.map_or("", caveat))
+                });
+                let within = nights.iter().map(|night| night.verdict).max();
+                let within = within.map(|verdict| (verdict, counted(&title, nights), ""));
                 let mut parts: Vec<_> = within.into_iter().chain(between).collect();
                 parts.sort_by_key(|part| std::cmp::Reverse(part.0));
+                // What the answer rests on is said once.
+                for place in 0..parts.len() {
+                    let caveat = parts[place].2;
+                    if !parts.iter().any(|part| part.1.contains(caveat)) {
+                        parts[place].1 += caveat;
+                    }
+                }
                 parts[0].1 +=
                     if by_chance { " Among so many tests, chance could give that." } else { "" };
                 parts.into_iter().map(|part| part.1).collect::<Vec<_>>().join(" ")
             }
         };
         let (target, field) = nights[0].observed.object();
-        let is_plain = nights.iter().filter_map(|night| night.evidence).any(|own| own.is_plain());
+        let within = nights.iter().filter_map(|night| night.evidence);
+        let tests = within.clone().count() * kinds.len();
+        let is_suggestive =
+            by_chance || within.clone().any(|own| verdict::is_suggestive(own, tests, alpha));
         let verdict =
-            if by_chance || is_plain { together.max(Verdict::PossiblyVariable) } else { together };
+            if is_suggestive { together.max(Verdict::PossiblyVariable) } else { together };
         Self {
             target: target.into(),
             field: field.map(Into::into),
@@ -227,12 +246,14 @@ fn counted(title: &str, nights: &[&NightResult]) -> String {
     format!("Within its {} light curves, {title} is {}.{bands}", nights.len(), listed(counts))
 }
 
-fn between_nights(title: &str, test: &LongTerm) -> String {
+fn between_nights(title: &str, test: &LongTerm, alpha: Alpha) -> String {
     let band = test.band.as_ref().map_or(String::new(), |band| format!(" in {band}"));
-    let start = format!("Between its {} nights{band}, {title}", test.nights);
-    let Some(change) = test.change else {
+    let used = test.change.as_ref().map(|change| change.nights).filter(|&used| used < test.nights);
+    let used = used.map_or(String::new(), |used| format!("{used} of "));
+    let start = format!("Between {used}its {} nights{band}, {title}", test.nights);
+    let Some(change) = &test.change else {
         return format!(
-            "{start} cannot be tested, for want of frames or of stars that they share."
+            "{start} cannot be tested, for want of frames or of stars that agree on them."
         );
     };
     let (size, p) = (significant(change.amplitude, 2), shown_probability(change.p));
@@ -242,11 +263,16 @@ fn between_nights(title: &str, test: &LongTerm) -> String {
     let verb = match test.verdict {
         Verdict::Variable => "changes",
         Verdict::PossiblyVariable => "may change",
+        _ if change.means_p < alpha.get() => {
+            return format!(
+                "{start} differs by {size} mag{stars}, but its noise or a few bad frames can explain that (p = {p})."
+            );
+        }
         _ => {
             return format!(
                 "{start} differs by {size} mag{stars}, which is no evidence of change (p = {p})."
             );
         }
     };
-    format!("{start} {verb} by {size} mag{stars} (p = {p}).{}", caveat(change.stars))
+    format!("{start} {verb} by {size} mag{stars} (p = {p}).")
 }

@@ -8,9 +8,6 @@ use crate::number::{shown_probability, significant};
 use crate::words::listed;
 use crate::{NamedTest, Verdict};
 
-/// Above this p, the order of the frames says nothing, and only their scatter can be plain.
-const NO_PATTERN: f64 = 0.5;
-
 /// What an answer rests on, where the stars are too few to show the night's own trends.
 pub(super) fn caveat(stars: usize) -> &'static str {
     match stars {
@@ -31,7 +28,8 @@ pub(super) fn caveat(stars: usize) -> &'static str {
 /// `rejecting` are the formal tests that reject a constant source.
 pub(super) fn of(field: &ScreenedField, verdict: Verdict, rejecting: &[&NamedTest]) -> String {
     let (target, frames) = (field.night.name(0), field.curves.design().frames());
-    let Some(evidence @ Evidence { p, change, scatter_ratio, lacks_field }) = field.evidence else {
+    let Some(evidence @ Evidence { p, change, scatter_ratio, unconfirmed, .. }) = field.evidence
+    else {
         let why = if frames < LEAST_FRAMES {
             Reason::TooFewFrames { needed: LEAST_FRAMES, found: frames }
         } else {
@@ -56,22 +54,30 @@ pub(super) fn of(field: &ScreenedField, verdict: Verdict, rejecting: &[&NamedTes
     };
     let mut text = match verdict {
         Verdict::Variable => format!("{target} {seen}, beyond what {usual} can explain (p = {p})."),
-        Verdict::PossiblyVariable if lacks_field && evidence.p > NO_PATTERN => format!(
-            "{target} scatters far more than it should, but in no pattern (p = {p}), and there are too few field stars to show that constant stars do not."
-        ),
-        Verdict::PossiblyVariable if lacks_field => format!(
-            "{target} plainly changes, but there are too few field stars to show that constant stars do not (p = {p})."
-        ),
+        Verdict::PossiblyVariable if let Some(change) = unconfirmed => {
+            let seen = match change {
+                Change::Scatter => "scatters far more than it should",
+                _ => "changes far more than white noise would",
+            };
+            format!(
+                "{target} {seen}, but there are too few field stars to show that constant stars do not (p = {p})."
+            )
+        }
+        Verdict::PossiblyVariable if stars < LEAST_STARS => {
+            format!(
+                "{target} {seen}, but there are too few field stars to be sure of it (p = {p})."
+            )
+        }
         Verdict::PossiblyVariable => {
             format!("{target} {seen}, but {usual} may yet explain that (p = {p}).")
         }
         _ => format!("{target} changes no more than {usual} can explain (p = {p})."),
     } + caveat(stars);
     if verdict == Verdict::NotVariable {
-        text.extend(field.detectable.map(|amplitude| {
+        text += &field.detectable.map_or(" Even a large wave could have been missed.".into(), |amplitude| {
             let amplitude = significant(amplitude, 2);
-            format!(" A slow wave of {amplitude} mag from peak to peak would most likely have been seen.")
-        }));
+            format!(" A wave of {amplitude} mag from peak to peak, with one cycle in this curve, would most likely have been seen.")
+        });
         if scatter_ratio.is_none() {
             text += " Change that is faster than the frames would pass for noise.";
         }

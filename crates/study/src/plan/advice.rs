@@ -8,6 +8,9 @@ use crate::NamedTest;
 use crate::number::{Format, significant};
 use crate::words::count;
 
+/// The hours of darkness in midwinter, at most observatories.
+const LONGEST_NIGHT: f64 = 14.0;
+
 /// Which test to use on which night.
 #[derive(Debug)]
 pub struct Advice {
@@ -67,6 +70,9 @@ impl Advice {
         trials.sort_by(|a, b| cost(a).partial_cmp(&cost(b)).unwrap_or(Ordering::Equal));
         let proposed = (proposal.night, proposal.runs(proposal.night, MEASUREMENTS_SHOWN));
         let night = trials.first().map_or(proposed, |trial| (trial.night, trial.runs));
+        warnings.extend(trials.first().filter(|best| best.hours > LONGEST_NIGHT).map(|best| {
+            format!("these frames take {} h, which is longer than a night at most sites; they are simulated without a break", significant(best.hours, 2))
+        }));
         let wants_verdict = tests.iter().any(|test| is_verdict(&test.name));
         let text = match (trials.first(), goal) {
             (Some(best), Some((unknown, power))) if wants_verdict && !is_verdict(&best.test) => {

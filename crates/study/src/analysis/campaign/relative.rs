@@ -26,7 +26,7 @@ impl<'a> RelativeCurve<'a> {
         let has_steady = used.clone().any(|star| star.is_steady);
         let stars = used.filter(|star| star.is_steady || !has_steady).map(|star| star.source);
         // A plain change is measured even where too few stars keep it from being called variable.
-        let is_plain = night.evidence.is_some_and(|evidence| evidence.lacks_field);
+        let is_plain = night.evidence.is_some_and(|evidence| evidence.unconfirmed.is_some());
         let verdict = if is_plain { Verdict::Variable } else { night.verdict };
         Self::new(&night.observed, &stars.collect::<Vec<_>>(), verdict)
     }

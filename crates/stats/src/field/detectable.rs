@@ -1,0 +1,85 @@
+//! How large a slow change would have been found, by injection and recovery.
+
+use std::f64::consts::TAU;
+
+use super::curve::Curve;
+use super::evidence::Calibration;
+use super::model::FieldModel;
+use super::ratios::Basis;
+use crate::Alpha;
+
+/// The wave is tried at this many phases.
+const PHASES: usize = 20;
+/// It may be missed at one in five.
+const MOST_MISSED: usize = PHASES / 5;
+/// The normal deviate that is exceeded one time in five.
+const MARGIN: f64 = 0.84;
+/// A curve whose p is below this even when it is whitened changes too fast for its noise to be seen.
+const NOT_ONLY_NOISE: f64 = 0.05;
+/// The search gives up at about a thousand times the noise of the curve's mean.
+const DOUBLINGS: usize = 10;
+/// These leave the amplitude at most 5% too large.
+const BISECTIONS: usize = 4;
+
+impl FieldModel<'_> {
+    /// The least amplitude, from peak to peak, at which a sinusoid with one cycle in the curve is found
+    /// when it is added to a source that is no star. `None` if no amplitude is, as in very few frames.
+    pub fn detectable_amplitude(&self, source: usize, alpha: Alpha) -> Option<f64> {
+        let block =
+            self.blocks.iter().find(|block| block.iter().any(|own| own.source == source))?;
+        let (mut calibration, mut basis) = (Calibration::new(block), Basis::default());
+        let mut has_p_under = |level: f64, curve: &mut Curve| {
+            let summary = self.summary(source, curve, &mut basis);
+            summary.is_some_and(|own| calibration.test(&own, None, level).is_some())
+        };
+        let mut noise = Curve::default();
+        self.residuals(source, &mut noise);
+        if has_p_under(alpha.get(), &mut noise.clone()) {
+            noise.values = whitened(&noise.values);
+            if has_p_under(NOT_ONLY_NOISE, &mut noise.clone()) {
+                return None;
+            }
+        }
+        let mut trial = noise.clone();
+        let (times, frames) = (self.field.times, &noise.frames);
+        let (first, last) = (times[frames[0]], times[frames[frames.len() - 1]]);
+        let wave: Vec<_> = frames
+            .iter()
+            .map(|&frame| libm::sincos(TAU * (times[frame] - first) / (last - first)))
+            .collect();
+        let mut is_found = |amplitude: f64| {
+            let mut missed = (0..PHASES).filter(|&phase| {
+                let (a, b) = libm::sincos(TAU * phase as f64 / PHASES as f64);
+                let signal = wave.iter().map(|(sin, cos)| 0.5 * amplitude * (a * sin + b * cos));
+                trial.values.clear();
+                trial
+                    .values
+                    .extend(noise.values.iter().zip(signal).map(|(noise, signal)| noise + signal));
+                !has_p_under(alpha.get(), &mut trial)
+            });
+            missed.nth(MOST_MISSED).is_none()
+        };
+
+        // A wave whose sum of squares is the noise's variance is lost in it.
+        let lost = noise.clone().step_noise() * (8.0 / frames.len() as f64).sqrt();
+        let mut doubled = (1..=DOUBLINGS).map(|doublings| lost * f64::from(1 << doublings));
+        let mut high = doubled.find(|&amplitude| last > first && is_found(amplitude))?;
+        let mut low = 0.5 * high;
+        for _ in 0..BISECTIONS {
+            let middle = (low * high).sqrt();
+            *if is_found(middle) { &mut high } else { &mut low } = middle;
+        }
+        // The noise of two like curves of N frames differs by about 1 / √N, and this one may be quiet.
+        Some(high * (1.0 + MARGIN / (frames.len() as f64).sqrt()))
+    }
+}
+
+/// The noise of a curve that varies: its second differences over √6, with signs that follow no slow pattern.
+fn whitened(values: &[f64]) -> Vec<f64> {
+    let noise = |i: usize| {
+        let sign = if (i * i).count_ones().is_multiple_of(2) { 1.0 } else { -1.0 };
+        let middle = i.clamp(1, values.len() - 2);
+        sign * (values[middle - 1] - 2.0 * values[middle] + values[middle + 1]) / f64::sqrt(6.0)
+    };
+    (0..values.len()).map(noise).collect()
+}
