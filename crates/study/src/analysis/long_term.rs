@@ -26,7 +26,7 @@ pub struct LongTerm {
     pub change: Option<NightlyChange>,
     /// The number of nights, with those that could not be compared.
     pub nights: usize,
-    /// The observing conditions whose jumps come with a step in the joined curve.
+    /// If it may vary, the observing conditions whose jumps come with a step in the joined curve.
     pub step: Option<String>,
 }
 
@@ -119,8 +119,9 @@ impl LongTerm {
         let long = has_short.then(|| change(&all, |part| part.is_tested));
         let found = [change(&all, |_| true), long.flatten()];
         let change = NightlyChange::strongest(found.into_iter().flatten().collect());
-        let step = change.as_ref().and_then(|change| step(&change.curve, &all));
         let verdict = verdict::of(change.as_ref().map(|change| change.p), alpha);
+        let suspect = change.as_ref().filter(|_| verdict > Verdict::NotVariable);
+        let step = suspect.and_then(|change| step(&change.curve, &all));
         Some(Self { band: parts[0].curve.session.band.clone(), verdict, change, nights, step })
     }
 }

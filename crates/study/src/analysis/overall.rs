@@ -82,8 +82,7 @@ impl Analysis {
         };
         let objects: Vec<_> = names.par_iter().map(object).collect();
         for ObjectResult { title, campaign, long_term, .. } in &objects {
-            let changing = long_term.iter().filter(|test| test.verdict > Verdict::NotVariable);
-            warnings.extend(changing.filter_map(|test| test.step.as_ref()).map(|names| {
+            warnings.extend(long_term.iter().filter_map(|test| test.step.as_ref()).map(|names| {
                 format!("between nights, {title} has a step that comes with a change of {names}, so the change may not be its own")
             }));
             warnings.extend(campaign.warnings.iter().map(|warning| format!("{title}: {warning}")));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use microvar_photometry::{DAY, DAYTIME_GAP, FieldStandards};
+use microvar_photometry::{DAY, FieldStandards};
 use rayon::prelude::*;
 
 use super::band::{Calibration, calibrate};
@@ -114,8 +114,7 @@ impl Campaign {
             // A curve that spans several nights has been tested as a whole.
             let spanning = relative.iter().filter(|curve| {
                 let session = &curve.observed.session;
-                session.band.as_deref() == band
-                    && session.times.windows(2).any(|pair| pair[1] - pair[0] > DAYTIME_GAP)
+                session.band.as_deref() == band && session.nights().len() > 1
             });
             let between = long_term.iter().filter(|test| test.band.as_deref() == band);
             let verdicts =
