@@ -1,6 +1,7 @@
 //! What a release promised: its stored files still open, and its flags and output fields still work.
 //!
-//! `tests/stored` holds what the first release wrote and printed. Those files are never made again.
+//! `tests/stored` holds what the releases wrote and printed: `v1` is release 0.1.0, and `v0.2` is
+//! release 0.2.0. Those files are never made again.
 
 use serde_json::Value;
 
@@ -99,7 +100,7 @@ fn assert_fields_remain(path: &str, old: &Value, new: &Value) {
 #[test]
 fn a_fresh_run_gives_the_stored_results() {
     let sandbox = stored();
-    for name in ["v1", "v1-seeded"] {
+    for name in ["v1", "v1-seeded", "v0.2"] {
         let old = read_json(&sandbox, &format!("{name}-results.json"));
         let new = sandbox.json(&format!("run tests/stored/{name}.mv"));
         assert!(assert_results_hold(&old, &new) > 289, "{name}");
@@ -165,6 +166,23 @@ fn each_command_keeps_its_output_fields_and_its_numbers() {
             assert!(assert_results_hold(old, &new) > 0, "{command}");
         }
     }
+}
+
+/// A shard holds no analysis, which `merge` therefore makes afresh.
+#[test]
+fn stored_shards_with_kept_runs_and_a_campaign_merge_whole() {
+    let sandbox = stored();
+    let merged =
+        sandbox.json("merge tests/stored/v0.2-shard-2.json tests/stored/v0.2-shard-1.json");
+    let old = read_json(&sandbox, "v0.2-results.json");
+    for table in ["power", "power.each_run", "sources", "sources.curves"] {
+        for (old_row, new_row) in rows(&old, table).iter().zip(rows(&merged, table)) {
+            for (column, cell) in old_row.as_object().unwrap() {
+                assert_eq!(*cell, new_row[column], "{column} of {table}");
+            }
+        }
+    }
+    assert!(assert_results_hold(&old, &merged) > 5000);
 }
 
 /// Each line of the file has a command, one of its flags or arguments, and any values that it lists.
