@@ -9,6 +9,16 @@ pub(crate) const MJD_ZERO: f64 = 2_400_000.5;
 pub(crate) const SPREADSHEET_ZERO: f64 = 2_415_018.5;
 /// Daylight lasts longer than this wherever there are dark nights, and clouds rarely do.
 pub const DAYTIME_GAP: f64 = 8.0 * 3600.0;
+
+/// The frames of each night, from their times in seconds.
+pub fn nights(times: &[f64]) -> Vec<std::ops::Range<usize>> {
+    let mut end = 0;
+    let frames = |night: &[f64]| {
+        end += night.len();
+        end - night.len()..end
+    };
+    times.chunk_by(|earlier, later| later - earlier <= DAYTIME_GAP).map(frames).collect()
+}
 /// The Julian year, in seconds.
 pub(crate) const YEAR: f64 = 365.25 * DAY;
 /// The Julian date of the Julian epoch 0.0.

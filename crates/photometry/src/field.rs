@@ -1,5 +1,9 @@
+use crate::calendar::nights;
+use crate::condition::{self, Condition};
+use crate::faint::FaintScale;
+
 /// One object's light curve.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Source {
     /// The name that the file gives it.
     pub name: String,
@@ -9,12 +13,41 @@ pub struct Source {
     pub errors: Option<Vec<f64>>,
     /// Whether this is the reference that differential input implies. Its magnitudes are all 0.
     pub pivot: bool,
+    /// The scale of `mags`, if the source has fluxes at or below zero.
+    pub faint_scale: Option<FaintScale>,
+    /// What was measured of this source alone, such as its position.
+    pub conditions: Vec<Condition>,
 }
 
 impl Source {
     pub(crate) fn pivot(name: &str, frames: usize) -> Self {
         let zeros = vec![0.0; frames];
-        Self { name: name.to_owned(), mags: zeros.clone(), errors: Some(zeros), pivot: true }
+        let (mags, errors) = (zeros.clone(), Some(zeros));
+        Self { name: name.to_owned(), mags, errors, pivot: true, ..Self::default() }
+    }
+
+    /// Whether it has a positive flux in a frame, as a comparison star needs.
+    pub(crate) fn is_seen(&self, frame: usize) -> bool {
+        let mag = self.mags[frame];
+        self.faint_scale.map_or(mag, |scale| scale.usual((mag, 0.0)).0).is_finite()
+    }
+
+    /// The same curve in the usual magnitudes, with NaN where its flux is not positive.
+    pub(crate) fn on_usual_scale(mut self) -> Self {
+        if let Some(scale) = self.faint_scale.take() {
+            convert(&mut self.mags, &mut self.errors, |mag| scale.usual(mag));
+        }
+        self
+    }
+
+    /// The frames at an end of a night in which it abruptly has no flux, as if it were off the detector.
+    pub fn vanished(&self, times: &[f64]) -> Vec<usize> {
+        let Some(scale) = self.faint_scale else { return Vec::new() };
+        let of_night = |night: std::ops::Range<usize>| {
+            let frames = scale.vanished(&self.mags[night.clone()])?;
+            Some(night.start + frames.start..night.start + frames.end)
+        };
+        nights(times).into_iter().filter_map(of_night).flatten().collect()
     }
 
     pub(crate) fn at(&self, frames: &[usize]) -> Self {
@@ -22,7 +55,8 @@ impl Source {
             name: self.name.clone(),
             mags: pick(&self.mags, frames),
             errors: self.errors.as_deref().map(|errors| pick(errors, frames)),
-            pivot: self.pivot,
+            conditions: condition::at(&self.conditions, frames),
+            ..*self
         }
     }
 }
@@ -50,15 +84,8 @@ pub struct Field {
     pub start_jd: Option<f64>,
     /// Each frame's entry in the group column.
     pub groups: Option<Vec<String>>,
-    /// Each frame's airmass, if every frame has one.
-    pub airmass: Option<Vec<f64>>,
-    /// Each frame's seeing in the file's unit, if every frame has one.
-    pub seeing: Option<Vec<f64>>,
-    /// Each frame's value in the columns that mark a change of set-up, under the file's names for
-    /// them: the side of the pier (its labels numbered from 0), the exposure time, and the target's
-    /// x and y. NaN is a missing value. Where a table has a row for each source and marks no
-    /// target, the position is that of the source with the most rows.
-    pub conditions: Vec<(String, Vec<f64>)>,
+    /// The conditions that all sources share, such as the airmass.
+    pub conditions: Vec<Condition>,
     /// The sources, in file order.
     pub sources: Vec<Source>,
     /// The index of the source that the format marks as the target.
@@ -80,10 +107,22 @@ impl Field {
     /// Drops all frames but these.
     pub(crate) fn keep(&mut self, frames: &[usize]) {
         self.sources.iter_mut().for_each(|source| *source = source.at(frames));
-        let conditions = self.conditions.iter_mut().map(|(_, values)| values);
-        let others = self.airmass.iter_mut().chain(&mut self.seeing).chain([&mut self.times]);
-        conditions.chain(others).for_each(|values| *values = pick(values, frames));
+        self.conditions = condition::at(&self.conditions, frames);
+        self.times = pick(&self.times, frames);
         self.groups = self.groups.as_deref().map(|groups| pick(groups, frames));
+    }
+}
+
+/// Replaces each value and its error, which is NaN if there are none.
+pub(crate) fn convert(
+    values: &mut [f64],
+    errors: &mut Option<Vec<f64>>,
+    new: impl Fn((f64, f64)) -> (f64, f64),
+) {
+    let (mut errors, mut unknown) = (errors.iter_mut().flatten(), f64::NAN);
+    for value in values {
+        let error = errors.next().unwrap_or(&mut unknown);
+        (*value, *error) = new((*value, *error));
     }
 }
 

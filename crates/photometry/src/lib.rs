@@ -15,7 +15,9 @@
 
 mod assemble;
 mod calendar;
+mod condition;
 mod error;
+mod faint;
 mod field;
 mod hint;
 mod input;
@@ -33,8 +35,10 @@ mod table;
 mod vocabulary;
 mod words;
 
-pub use calendar::{DAY, DAYTIME_GAP, iso_date};
+pub use calendar::{DAY, DAYTIME_GAP, iso_date, nights};
+pub use condition::{Condition, ConditionKind};
 pub use error::Error;
+pub use faint::FaintScale;
 pub use field::{Field, Source};
 pub use hint::{Hint, Spelling, shell_word};
 pub use input::held::{HeldColumn, HeldTables, HeldValues};

@@ -174,6 +174,7 @@ fn replay(args: &Args) -> Eval<Origin> {
         mags,
         errors: source.errors.as_ref().map(|errors| errors.each().to_vec()),
         pivot: source.pivot,
+        ..photometry::Source::default()
     });
     let groups = scene.schedule.groups.ranges().iter().zip(1..);
     let field = Field {
@@ -190,8 +191,6 @@ fn replay(args: &Args) -> Eval<Origin> {
                 .flat_map(|(frames, group)| frames.clone().map(move |_| format!("{group}")))
                 .collect(),
         ),
-        airmass: None,
-        seeing: None,
         conditions: Vec::new(),
         sources: sources.collect(),
         folder: String::new(),

@@ -71,8 +71,7 @@ pub(super) fn find(
             sources.push(Source {
                 name: name.to_owned(),
                 mags: vec![f64::NAN; own.len()],
-                errors: None,
-                pivot: false,
+                ..Source::default()
             });
         }
         sources[place].mags[night].copy_from_slice(&mags);

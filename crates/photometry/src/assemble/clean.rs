@@ -1,6 +1,7 @@
 //! From values as written to magnitudes, with every kind of missing value as NaN.
 
-use crate::field::Source;
+use crate::faint::{FaintScale, usual_magnitude};
+use crate::field::{Source, convert};
 use crate::layout::{Series, Uncertainty};
 use crate::magnitudes::{IMPOSSIBLE, MAG_PER_FRACTION, NEAR_ZERO};
 use crate::median::extremes;
@@ -14,8 +15,6 @@ pub(super) const FLAGGED: f64 = f64::NEG_INFINITY;
 const LARGE_MARKER: f64 = 90.0;
 /// If more than one in so many error bars is bad, the column is of no use.
 const BAD_BARS_ONE_IN: usize = 5;
-/// One flux in so many is negative where the signal is about as large as the noise.
-const NEGATIVE_ONE_IN: usize = 10;
 /// The markers 9.9, 9.99, 9.999 and so on lie here, and so may real magnitudes.
 const NINES: std::ops::Range<f64> = 9.8..10.0;
 
@@ -28,7 +27,7 @@ pub(super) struct MissingCounts {
     non_positive: usize,
     bad_errors: usize,
     without_errors: Vec<String>,
-    often_negative: Vec<String>,
+    with_zero_flux: Vec<String>,
 }
 
 impl MissingCounts {
@@ -39,7 +38,7 @@ impl MissingCounts {
         self.non_positive += other.non_positive;
         self.bad_errors += other.bad_errors;
         self.without_errors.extend(other.without_errors);
-        self.often_negative.extend(other.often_negative);
+        self.with_zero_flux.extend(other.with_zero_flux);
     }
 
     pub(super) fn notes(self) -> Vec<String> {
@@ -47,7 +46,7 @@ impl MissingCounts {
             (self.flagged, "saturated or flagged (`--keep-flagged` keeps them)"),
             (self.limits, "a limit or a doubtful estimate"),
             (self.markers, "a marker such as 99.999, or 0 among real magnitudes"),
-            (self.non_positive, "a flux that is not positive"),
+            (self.non_positive, "a flux of 0 or less that is far from all the others"),
             (self.bad_errors, "no usable error bar, so that no test uses them"),
         ];
         let causes = causes.into_iter().filter(|(values, _)| *values > 0);
@@ -60,97 +59,120 @@ impl MissingCounts {
                 list(self.without_errors, 5)
             ));
         }
-        if !self.often_negative.is_empty() {
+        if !self.with_zero_flux.is_empty() {
             notes.push(format!(
-                "many fluxes of {} are negative, as on difference images or at the limit of detection; \
-                 the magnitudes of the rest are biased, and so are the amplitudes and tests",
-                list(self.often_negative, 5)
+                "some fluxes of {} are 0 or less; a source is tested with them, on a scale that is \
+                 linear at faint fluxes, but they give no magnitude and serve in no comparison star",
+                list(self.with_zero_flux, 5)
             ));
         }
         notes
     }
 }
 
-/// A source from its values in frame order, and their errors or S/N.
-pub(super) fn source(
-    name: String,
-    mut mags: Vec<f64>,
-    mut errors: Option<Vec<f64>>,
-    series: &Series,
-    differential: bool,
-) -> (Source, MissingCounts) {
-    let as_written = series.scale == Scale::Mag
-        && !series.negated
-        && !matches!(series.uncertainty, Some(Uncertainty::Snr(_)));
-    if as_written && is_clean(&mags, errors.as_deref()) {
-        return (Source { name, mags, errors, pivot: false }, MissingCounts::default());
-    }
-    let mut missing = MissingCounts {
-        flagged: blank(&mut mags, |v| v == FLAGGED),
-        limits: blank(&mut mags, |v| v == LIMIT),
-        ..MissingCounts::default()
-    };
-    match series.scale {
-        Scale::Mag => missing.markers = blank_markers(&mut mags, differential),
-        _ => {
-            let negative = blank(&mut mags, |flux| flux < 0.0);
-            missing
-                .often_negative
-                .extend((NEGATIVE_ONE_IN * negative > mags.len()).then(|| name.clone()));
-            missing.non_positive = negative + blank(&mut mags, |flux| flux == 0.0);
-            missing.markers = blank_flux_markers(&mut mags);
-        }
-    }
-    // ASAS-SN and others mark an upper limit by an error of 99.99, however many there are.
-    let is_marker = |error: f64| error >= LARGE_MARKER && is_nines(error);
-    if let (Some(bars), true) = (&errors, as_written)
-        && bars.iter().any(|&bar| bar > 0.0 && bar < NINES.start)
-    {
-        let limits = mags
-            .iter_mut()
-            .zip(bars)
-            .filter(|(mag, bar)| mag.abs() < IMPOSSIBLE && is_marker(**bar));
-        missing.limits += limits.map(|(mag, _)| *mag = f64::NAN).count();
-    }
-    for (error, &value) in errors.iter_mut().flatten().zip(&mags) {
-        let own = match (series.uncertainty, series.scale) {
-            (Some(Uncertainty::Snr(_)), _) => MAG_PER_FRACTION / *error,
-            (_, Scale::Mag) if *error >= 9.0 && is_nines(*error) && value.abs() < IMPOSSIBLE => {
-                f64::NAN
-            }
-            (_, Scale::Mag) | (Some(Uncertainty::Magnitudes(_)), _) => *error,
-            _ => MAG_PER_FRACTION * *error / value,
-        };
-        *error = if series.scale == Scale::FluxOverOthers { own / (1.0 + value) } else { own };
-    }
-    for value in &mut mags {
-        *value = match series.scale {
-            Scale::Mag if series.negated => -*value,
-            Scale::Mag => *value,
-            Scale::Flux => -2.5 * libm::log10(*value),
-            // With r = C / (total - C), the star's share of the common total is r / (1 + r).
-            Scale::FluxOverOthers => -2.5 * libm::log10(*value / (1.0 + *value)),
-        };
-    }
-    if let Some(bars) = &mut errors {
-        let (mut measured, mut bad) = (0, 0);
-        for (mag, bar) in mags.iter().zip(bars.iter_mut()) {
-            let usable = *bar > 0.0 && bar.is_finite();
-            measured += usize::from(!mag.is_nan());
-            bad += usize::from(!mag.is_nan() && !usable);
-            *bar = if usable && !mag.is_nan() { *bar } else { f64::NAN };
-        }
+/// How the values of one column are to be taken.
+pub(super) struct Reading<'a> {
+    pub(super) series: &'a Series,
+    pub(super) is_differential: bool,
+    pub(super) keep_flagged: bool,
+}
 
-        if BAD_BARS_ONE_IN * bad > measured {
-            missing.without_errors.push(name.clone());
-            errors = None;
-        } else if bad > 0 {
-            missing.bad_errors = bad;
-            let unusable = mags.iter_mut().zip(bars).filter(|(_, bar)| bar.is_nan());
-            unusable.for_each(|(mag, _)| *mag = f64::NAN);
+impl Reading<'_> {
+    /// A source from its values in frame order, and their errors or S/N.
+    pub(super) fn source(
+        &self,
+        name: String,
+        mut mags: Vec<f64>,
+        mut errors: Option<Vec<f64>>,
+    ) -> (Source, MissingCounts) {
+        let series = self.series;
+        let as_written = series.scale == Scale::Mag
+            && !series.negated
+            && !matches!(series.uncertainty, Some(Uncertainty::Snr(_)));
+        if as_written && is_clean(&mags, errors.as_deref()) {
+            return (Source { name, mags, errors, ..Source::default() }, MissingCounts::default());
         }
+        let mut missing = MissingCounts {
+            flagged: blank(&mut mags, |v| v == FLAGGED),
+            limits: blank(&mut mags, |v| v == LIMIT),
+            ..MissingCounts::default()
+        };
+        missing.markers = match series.scale {
+            Scale::Mag => blank_markers(&mut mags, self.is_differential),
+            _ => blank_flux_markers(&mut mags),
+        };
+        // ASAS-SN and others mark an upper limit by an error of 99.99, however many there are.
+        let is_marker = |error: f64| error >= LARGE_MARKER && is_nines(error);
+        if let (Some(bars), true) = (&errors, as_written)
+            && bars.iter().any(|&bar| bar > 0.0 && bar < NINES.start)
+        {
+            let limits = mags
+                .iter_mut()
+                .zip(bars)
+                .filter(|(mag, bar)| mag.abs() < IMPOSSIBLE && is_marker(**bar));
+            missing.limits += limits.map(|(mag, _)| *mag = f64::NAN).count();
+        }
+        let mut faint_scale = None;
+        if series.scale == Scale::Mag {
+            self.put_in_magnitudes(&mut mags, errors.as_deref_mut().unwrap_or_default());
+        } else {
+            self.put_in_fluxes(&mut mags, errors.as_deref_mut().unwrap_or_default());
+            faint_scale = FaintScale::of(&mags, errors.as_deref(), self.keep_flagged);
+            match faint_scale {
+                Some(_) => missing.with_zero_flux.push(name.clone()),
+                None => missing.non_positive = blank(&mut mags, |flux| flux <= 0.0),
+            }
+            convert(&mut mags, &mut errors, |flux| {
+                faint_scale.map_or_else(|| usual_magnitude(flux), |scale| scale.magnitude(flux))
+            });
+        }
+        if let Some(bars) = &mut errors {
+            let (mut measured, mut bad) = (0, 0);
+            for (mag, bar) in mags.iter().zip(bars.iter_mut()) {
+                let usable = *bar > 0.0 && bar.is_finite();
+                measured += usize::from(!mag.is_nan());
+                bad += usize::from(!mag.is_nan() && !usable);
+                *bar = if usable && !mag.is_nan() { *bar } else { f64::NAN };
+            }
+
+            if BAD_BARS_ONE_IN * bad > measured {
+                missing.without_errors.push(name.clone());
+                errors = None;
+            } else if bad > 0 {
+                missing.bad_errors = bad;
+                let unusable = mags.iter_mut().zip(bars).filter(|(_, bar)| bar.is_nan());
+                unusable.for_each(|(mag, _)| *mag = f64::NAN);
+            }
+        }
+        (Source { name, mags, errors, faint_scale, ..Source::default() }, missing)
     }
-    (Source { name, mags, errors, pivot: false }, missing)
+
+    /// Gives magnitudes their usual sign, and errors in magnitudes.
+    fn put_in_magnitudes(&self, mags: &mut [f64], errors: &mut [f64]) {
+        for (error, mag) in errors.iter_mut().zip(&*mags) {
+            *error = match self.series.uncertainty {
+                Some(Uncertainty::Snr(_)) => MAG_PER_FRACTION / *error,
+                _ if *error >= 9.0 && is_nines(*error) && mag.abs() < IMPOSSIBLE => f64::NAN,
+                _ => *error,
+            };
+        }
+        mags.iter_mut().filter(|_| self.series.negated).for_each(|mag| *mag = -*mag);
+    }
+
+    /// Makes the values proportional to the source's flux, and puts their errors in the same unit.
+    fn put_in_fluxes(&self, values: &mut [f64], errors: &mut [f64]) {
+        // With r = C / (total - C), the star's share of the common total is r / (1 + r).
+        let total = |value: f64| if self.series.scale == Scale::Flux { 1.0 } else { 1.0 + value };
+        for (error, &value) in errors.iter_mut().zip(&*values) {
+            let in_value = match self.series.uncertainty {
+                Some(Uncertainty::Snr(_)) => value / *error,
+                Some(Uncertainty::Magnitudes(_)) => value.abs() * *error / MAG_PER_FRACTION,
+                _ => *error,
+            };
+            *error = in_value / (total(value) * total(value));
+        }
+        values.iter_mut().for_each(|value| *value /= total(*value));
+    }
 }
 
 /// True only if a curve has nothing to take as missing. It has no branches, and so is fast.
@@ -203,11 +225,14 @@ pub(super) fn blank_markers(mags: &mut [f64], differential: bool) -> usize {
         + blank(mags, |value| (is_nines(value) || (value == 0.0 && !differential)) && apart(value))
 }
 
-/// A flux such as 99999 is a marker if it is over twice any other.
+/// A flux such as 99999 or −99 is a marker if it is over twice as far from 0 as any other of its sign.
 fn blank_flux_markers(fluxes: &mut [f64]) -> usize {
-    if !extremes(fluxes.iter().copied()).is_some_and(|(_, high)| is_nines(high)) {
+    let Some((low, high)) = extremes(fluxes.iter().copied()) else { return 0 };
+    if !is_nines(low) && !is_nines(high) {
         return 0;
     }
     let rest = extremes(fluxes.iter().copied().filter(|&flux| !is_nines(flux)));
-    rest.map_or(0, |(_, high)| blank(fluxes, |flux| flux > 2.0 * high))
+    rest.map_or(0, |(low, high)| {
+        blank(fluxes, |flux| flux > 2.0 * high.max(0.0) || flux < 2.0 * low.min(0.0))
+    })
 }

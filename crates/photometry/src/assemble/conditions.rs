@@ -1,31 +1,72 @@
-//! Each frame's side of the pier, exposure time and position of the target.
+//! The conditions of each frame, and those of each source in it.
+
+use std::ops::Range;
 
 use super::frames::Frames;
 use super::rows::Rows;
-use crate::layout::{Condition, Layout};
+use crate::condition::{Condition, ConditionKind};
+use crate::layout::{Layout, Series};
 use crate::table::number::is_missing;
 use crate::table::{Column, Table};
 
-pub(super) fn by_frame(
-    (table, layout): (&Table, &Layout),
-    rows: &Rows,
-    frames: &Frames,
-    target: Option<usize>,
-) -> Vec<(String, Vec<f64>)> {
-    let stars = rows.stars(layout);
-    let curve = |&(column, condition): &(usize, Condition)| {
-        let values = match (condition, stars) {
-            (Condition::PierSide, _) => frames.curve(&numbered(rows.labels(column))),
-            (Condition::Position, Some(stars)) => {
-                let star = target.unwrap_or_else(|| most_measured(stars));
-                frames.grid.curves(rows.numbers(column), star..star + 1).remove(0)
-            }
-            _ => frames.curve(rows.numbers(column)),
+/// The columns of conditions in some rows, and the frames that the rows belong to.
+pub(super) struct Conditions<'a> {
+    pub(super) table: &'a Table,
+    pub(super) layout: &'a Layout,
+    pub(super) rows: &'a Rows,
+    pub(super) frames: &'a Frames,
+}
+
+impl Conditions<'_> {
+    /// Whether a column has a value for each source, as it has in a table with a row for each.
+    fn is_of_each_source(&self, kind: ConditionKind) -> bool {
+        use ConditionKind::{Peak, Position, Sky};
+        self.rows.stars(self.layout).is_some() && matches!(kind, Position | Sky | Peak)
+    }
+
+    /// `None` if the column is empty.
+    fn named(&self, (column, kind): (usize, ConditionKind), values: Vec<f64>) -> Option<Condition> {
+        let has_any = values.iter().any(|value| value.is_finite());
+        has_any.then(|| Condition { kind, column: self.table.names[column].clone(), values })
+    }
+
+    /// Those that all sources share.
+    pub(super) fn of_frames(&self) -> Vec<Condition> {
+        let Self { layout, rows, frames, .. } = self;
+        let curve = |&(column, kind): &(usize, ConditionKind)| {
+            let values = match kind {
+                _ if self.is_of_each_source(kind) => return None,
+                ConditionKind::PierSide => frames.curve(&numbered(rows.labels(column))),
+                ConditionKind::Airmass | ConditionKind::Seeing => {
+                    frames.means(rows.numbers(column))
+                }
+                _ => frames.curve(rows.numbers(column)),
+            };
+            self.named((column, kind), values)
         };
-        let is_empty = values.iter().all(|value| value.is_nan());
-        (!is_empty).then(|| (table.names[column].clone(), values))
-    };
-    layout.conditions.iter().filter_map(curve).collect()
+        layout.conditions.iter().filter_map(curve).collect()
+    }
+
+    /// Those of a source that has columns of its own.
+    pub(super) fn of_series(&self, series: &Series) -> Vec<Condition> {
+        let curve = |&place: &(usize, ConditionKind)| {
+            self.named(place, self.frames.curve(self.rows.numbers(place.0)))
+        };
+        series.conditions.iter().filter_map(curve).collect()
+    }
+
+    /// Those of some sources that have rows of their own.
+    pub(super) fn of_sources(&self, sources: Range<usize>) -> Vec<Vec<Condition>> {
+        let mut all = vec![Vec::new(); sources.len()];
+        for &place in self.layout.conditions.iter().filter(|place| self.is_of_each_source(place.1))
+        {
+            let curves = self.frames.grid.curves(self.rows.numbers(place.0), sources.clone());
+            for (conditions, values) in all.iter_mut().zip(curves) {
+                conditions.extend(self.named(place, values));
+            }
+        }
+        all
+    }
 }
 
 /// A number for each row's label. It is a hash of the letters, and so is the same in every file.
@@ -36,10 +77,4 @@ fn numbered(column: &Column) -> Vec<f64> {
     };
     let numbers: Vec<_> = column.labels.iter().map(number).collect();
     column.codes.iter().map(|&code| numbers[code as usize]).collect()
-}
-
-fn most_measured(stars: &Column) -> usize {
-    let mut counts = vec![0_usize; stars.labels.len()];
-    stars.codes.iter().for_each(|&code| counts[code as usize] += 1);
-    (0..counts.len()).rev().max_by_key(|&star| counts[star]).unwrap_or(0)
 }

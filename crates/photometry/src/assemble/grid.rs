@@ -49,8 +49,8 @@ impl Frames {
         curve
     }
 
-    /// Each frame's mean over its rows' positive values, if every frame has one.
-    pub(super) fn means(&self, values: &[f64]) -> Option<Vec<f64>> {
+    /// Each frame's mean over its rows' positive values, or NaN if it has none.
+    pub(super) fn means(&self, values: &[f64]) -> Vec<f64> {
         let mut means = vec![(0.0, 0.0); self.times.len()];
         for (frame, &value) in self.placed(values).filter(|(_, v)| v.is_finite() && **v > 0.0) {
             // A running mean gives equal values back exactly.
@@ -58,7 +58,7 @@ impl Frames {
             *count += 1.0;
             *mean += (value - *mean) / *count;
         }
-        means.into_iter().map(|(mean, count)| (count > 0.0).then_some(mean)).collect()
+        means.into_iter().map(|(mean, count)| if count > 0.0 { mean } else { f64::NAN }).collect()
     }
 
     /// Each frame's label, or a frame whose rows disagree. A blank goes on from the frame before,

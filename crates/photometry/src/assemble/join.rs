@@ -116,21 +116,27 @@ fn join_band(curves: &[FieldWithOrigin]) -> Result<Option<Field>> {
         too_sparse(&file, measurements, frames)
     })?;
 
-    let by_row = |values: fn(&Field) -> Option<&Vec<f64>>| -> Vec<f64> {
-        let own = |curve: &FieldWithOrigin| {
-            values(&curve.field).cloned().unwrap_or_else(|| vec![f64::NAN; curve.field.times.len()])
-        };
-        curves.iter().flat_map(own).collect()
+    // The values of one star's frames, in those of the whole field.
+    let placed = |star: usize, values: &[f64]| {
+        let rows = &frames.of_row[stars.partition_point(|&other| (other as usize) < star)..];
+        let mut curve = vec![f64::NAN; frames.times.len()];
+        for (&frame, &value) in rows.iter().zip(values) {
+            curve.get_mut(frame as usize).into_iter().for_each(|place| *place = value);
+        }
+        curve
     };
-    let mags = frames.grid.curves(&by_row(|field| Some(&field.sources[0].mags)), 0..curves.len());
-    let errors =
-        frames.grid.curves(&by_row(|field| field.sources[0].errors.as_ref()), 0..curves.len());
     // `lc.1` and `lc.2` keep their numbers, and `a.dat` beside `a.txt` its extension.
     let stems: HashSet<_> = curves.iter().map(|curve| &curve.field.sources[0].name).collect();
-    let sources = curves.iter().zip(mags).zip(errors).map(|((curve, mags), errors)| {
-        let own = &curve.field.sources[0];
-        let name = if stems.len() == curves.len() { &own.name } else { &curve.field.file }.clone();
-        Source { name, mags, errors: own.errors.as_ref().map(|_| errors), pivot: false }
+    let sources = curves.iter().enumerate().map(|(star, FieldWithOrigin { field, .. })| {
+        let source = &field.sources[0];
+        let conditions = field.conditions.iter().chain(&source.conditions);
+        Source {
+            name: if stems.len() == curves.len() { &source.name } else { &field.file }.clone(),
+            mags: placed(star, &source.mags),
+            errors: source.errors.as_ref().map(|errors| placed(star, errors)),
+            conditions: conditions.map(|each| each.with(placed(star, &each.values))).collect(),
+            ..*source
+        }
     });
     let sources: Vec<_> = sources.collect();
 
@@ -143,12 +149,6 @@ fn join_band(curves: &[FieldWithOrigin]) -> Result<Option<Field>> {
     let codes: Vec<u32> = labels.iter().zip(0..).map(code).collect();
     let groups = frames.labels(&codes, &labels).ok().filter(|_| first.field.groups.is_some());
     let target = named_target(&sources, None, "");
-    let own = target.unwrap_or(0);
-    let condition = |(name, values): &(String, Vec<f64>)| {
-        let mut by_row = vec![f64::NAN; stars.partition_point(|&star| (star as usize) < own)];
-        by_row.extend(values);
-        (name.clone(), frames.grid.curves(&by_row, own..own + 1).remove(0))
-    };
     let origin = frames.times[0];
     Ok(Some(Field {
         file,
@@ -156,9 +156,7 @@ fn join_band(curves: &[FieldWithOrigin]) -> Result<Option<Field>> {
         times: frames.times.iter().map(|time| time - origin).collect(),
         start_jd: first.field.start_jd.map(|_| UNIX_EPOCH_JD + origin / DAY),
         groups,
-        airmass: frames.means(&by_row(|field| field.airmass.as_ref())),
-        seeing: frames.means(&by_row(|field| field.seeing.as_ref())),
-        conditions: curves[own].field.conditions.iter().map(condition).collect(),
+        conditions: Vec::new(),
         target,
         sources,
         notes: notes(curves).into_iter().chain(frames.notes).collect(),

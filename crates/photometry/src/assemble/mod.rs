@@ -30,6 +30,7 @@ use crate::vocabulary::file_names::object_name;
 use crate::vocabulary::names::{is_field_star_name, is_target_name, key};
 use crate::words::{fold, is_same_name};
 use clean::MissingCounts;
+use conditions::Conditions;
 use frames::{Frames, MatchError, Measurements};
 pub(crate) use join::{BAND_FROM_NAME, join};
 use rows::Rows;
@@ -160,27 +161,36 @@ impl Assembler<'_> {
         let values = flags::values(rows, self.layout, series);
         let uncertainties =
             series.uncertainty.map(|uncertainty| rows.numbers(uncertainty.column()));
-        let differential = self.layout.pivot.is_some();
+        let reading = clean::Reading {
+            series,
+            is_differential: self.layout.pivot.is_some(),
+            keep_flagged: self.options.keep_flagged,
+        };
+        let conditions = Conditions { table: self.table, layout: self.layout, rows, frames };
         let Some(stars) = rows.stars(self.layout) else {
             let name = if series.name.is_empty() { own_name } else { &series.name }.to_owned();
             let (mags, errors) =
                 (frames.curve(&values), uncertainties.map(|all| frames.curve(all)));
-            let (mut source, missing) = clean::source(name, mags, errors, series, differential);
+            let (mut source, missing) = reading.source(name, mags, errors);
+            source.conditions = conditions.of_series(series);
             if let Some(minus) = series.minus.map(|column| frames.curve(rows.numbers(column))) {
-                let (other, _) = clean::source(String::new(), minus, None, series, differential);
+                let other = reading.source(String::new(), minus, None).0.on_usual_scale();
+                source = source.on_usual_scale();
                 source.mags.iter_mut().zip(other.mags).for_each(|(mag, other)| *mag -= other);
             }
             return vec![(source, missing)];
         };
         let share = stars.labels.len().div_ceil(rayon::current_num_threads()).clamp(1, 256);
         let some = |(index, names): (usize, &[String])| -> Vec<_> {
-            let curves =
-                |values| frames.grid.curves(values, index * share..index * share + names.len());
+            let sources = index * share..index * share + names.len();
+            let curves = |values| frames.grid.curves(values, sources.clone());
             let mut errors = uncertainties.into_iter().flat_map(curves);
-            let source = |(name, mags): (&String, _)| {
-                clean::source(name.clone(), mags, errors.next(), series, differential)
+            let source = |((name, mags), conditions): ((&String, _), _)| {
+                let (source, missing) = reading.source(name.clone(), mags, errors.next());
+                (Source { conditions, ..source }, missing)
             };
-            names.iter().zip(curves(&values)).map(source).collect()
+            let conditions = conditions.of_sources(sources.clone());
+            names.iter().zip(curves(&values)).zip(conditions).map(source).collect()
         };
         stars.labels.par_chunks(share).enumerate().flat_map_iter(some).collect()
     }
@@ -246,7 +256,6 @@ impl Assembler<'_> {
         let since = |(index, own): (usize, &f64)| {
             if time.is_some() { own - origin } else { index as f64 * UNTIMED_STEP }
         };
-        let means = |column: Option<usize>| frames.means(rows.numbers(column?));
         let mut field = Field {
             file: table.file.clone(),
             folder: String::new(),
@@ -261,9 +270,7 @@ impl Assembler<'_> {
             timed: time.is_some(),
             start_jd: dated.then_some(UNIX_EPOCH_JD + origin / DAY),
             groups: groups.transpose()?.filter(|all| all.iter().any(|group| !group.is_empty())),
-            airmass: means(layout.airmass),
-            seeing: means(layout.seeing),
-            conditions: conditions::by_frame((table, layout), rows, frames, target),
+            conditions: Conditions { table, layout, rows, frames }.of_frames(),
             sources,
             target,
             is_standard: zero_points::is_standard(layout, rows),

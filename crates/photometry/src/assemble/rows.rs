@@ -8,9 +8,10 @@ use rayon::prelude::*;
 use super::clean::is_nines;
 use super::spellings;
 use crate::calendar::{DAY, UNIX_EPOCH_JD};
+use crate::condition::ConditionKind;
 use crate::error::Result;
 use crate::hint::hint;
-use crate::layout::{Condition, DifferenceImaging, JULIAN_DATES, Layout, Time};
+use crate::layout::{DifferenceImaging, JULIAN_DATES, Layout, Time};
 use crate::limits;
 use crate::table::number::{has_nan, is_missing};
 use crate::table::{Column, Extract, Kind, Request, Table};
@@ -59,11 +60,10 @@ impl Rows {
         {
             want(column, Kind::Label);
         }
-        for column in [layout.airmass, layout.seeing, layout.saturation] {
-            want(column, Kind::OptionalNumber);
-        }
-        for &(column, condition) in &layout.conditions {
-            let is_label = condition == Condition::PierSide;
+        want(layout.saturation, Kind::OptionalNumber);
+        let of_sources = layout.series.iter().flat_map(|series| &series.conditions);
+        for &(column, kind) in layout.conditions.iter().chain(of_sources) {
+            let is_label = kind == ConditionKind::PierSide;
             want(Some(column), if is_label { Kind::Label } else { Kind::OptionalNumber });
         }
         layout.unknown_labels.iter().for_each(|&column| want(Some(column), Kind::Label));

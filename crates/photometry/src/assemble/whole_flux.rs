@@ -11,7 +11,6 @@ use crate::median::median;
 use crate::options::ReadOptions;
 use crate::table::Table;
 use crate::table::number::is_missing;
-use crate::vocabulary::meaning::Scale;
 use crate::words::count;
 
 /// In arcsec. A source of the reference image that is usually further off is another object. Single
@@ -19,8 +18,6 @@ use crate::words::count;
 const SAME_SOURCE: f64 = 1.0;
 /// Zero points that raise the variance by this factor have been applied to the fluxes already.
 const APPLIED_TWICE: f64 = 2.0;
-/// Noise hardly ever takes a flux so many error bars below 0.
-const PLAINLY_NEGATIVE: f64 = 3.0;
 /// A curve that would lose more than one value in so many, all of them faint, would mislead.
 const LOST_ONE_IN: usize = 10;
 
@@ -46,19 +43,15 @@ pub(super) fn restore(
     let lost =
         layout.difference_imaging.map_or(0, |own| add_reference(rows, series, own, &mut notes));
     let is_alone = rows.stars(layout).is_none_or(|stars| stars.labels.len() == 1);
-    if is_alone
-        && options.values.is_none()
-        && LOST_ONE_IN * (lost + plainly_negative(rows, series)) > rows.len
-    {
+    if is_alone && options.values.is_none() && LOST_ONE_IN * lost > rows.len {
         let band = rows.common(layout.band).map_or(String::new(), |band| format!("band {band}: "));
         let cause = format!(
             "{band}these are differences from a reference image, and the source is often fainter than in that, so they give no magnitudes"
         );
-        let kind = if series.scale == Scale::Mag { "mag" } else { "flux" };
         return Err(table.error(cause).hint(hint!(
             "add the source's flux in the reference image to each, choose other rows with {}, or use only the positive ones with {}",
             Where,
-            Values.set_to(kind)
+            Values.set_to("mag")
         )));
     }
     notes.extend((lost > 0).then(|| {
@@ -151,17 +144,4 @@ fn add_reference(
         )
     }));
     lost
-}
-
-/// How many fluxes are below 0 by more than noise explains. Markers such as −99 do not count.
-fn plainly_negative(rows: &Rows, series: &Series) -> usize {
-    let Some(errors) = error_column(series).filter(|_| series.scale == Scale::Flux) else {
-        return 0;
-    };
-    let pairs = rows.numbers(series.value).iter().zip(rows.numbers(errors));
-    let is_below = |&(&value, &error): &(&f64, &f64)| {
-        error > 0.0 && value < -PLAINLY_NEGATIVE * error && !is_nines(value)
-    };
-    let below: Vec<_> = pairs.filter(is_below).map(|(value, _)| value).collect();
-    if below.iter().all(|value| *value == below[0]) { 0 } else { below.len() }
 }

@@ -72,7 +72,7 @@ impl Layout {
         units::convert(table, &mut layout)?;
         layout.row_zero_point =
             layout.row_zero_point.or_else(|| units::row_zero_point(&columns, &layout));
-        layout.conditions = conditions::find(&columns, &layout);
+        conditions::find(&columns, &mut layout);
         layout.notes.extend(repeats::alternating(table, &layout, options));
         layout.unknown_labels = repeats::unknown_labels(table, &layout, options);
         time::split(&columns, layout, options)

@@ -20,12 +20,12 @@ mod units;
 
 use std::collections::HashMap;
 
+use crate::condition::ConditionKind;
 use crate::error::Result;
 use crate::hint::Setting;
 use crate::table::Table;
 use crate::vocabulary::meaning::Scale;
 use crate::vocabulary::names;
-pub(crate) use conditions::Condition;
 pub(crate) use programs::{ASTROIMAGEJ, is_declared_target};
 pub(crate) use time::{JULIAN_DATES, Time};
 
@@ -65,6 +65,8 @@ pub(crate) struct Series {
     pub(crate) minus: Option<usize>,
     pub(crate) flags: Vec<Flag>,
     pub(crate) peak: Option<usize>,
+    /// The columns that describe this source alone, such as its position.
+    pub(crate) conditions: Vec<(usize, ConditionKind)>,
 }
 
 impl Series {
@@ -154,7 +156,7 @@ pub(crate) struct Layout {
     pub(crate) group: Option<usize>,
     pub(crate) airmass: Option<usize>,
     pub(crate) seeing: Option<usize>,
-    pub(crate) conditions: Vec<(usize, Condition)>,
+    pub(crate) conditions: Vec<(usize, ConditionKind)>,
     /// Observer, telescope or camera.
     pub(crate) instrument: Option<usize>,
     /// Columns of no known role whose words divide the rows of a lone curve.

@@ -48,9 +48,10 @@ impl Layout {
             .iter()
             .flat_map(|own| [own.name, own.mag, own.comparison_name, own.comparison_mag]);
         let calibration = self.difference_imaging.iter().flat_map(|own| own.columns());
+        let conditions = self.series.iter().flat_map(|series| &series.conditions);
         [
             ("flag", own_flags.collect()),
-            ("set-up", self.conditions.iter().map(|(column, _)| *column).collect()),
+            ("condition", conditions.chain(&self.conditions).map(|(column, _)| *column).collect()),
             ("instrument", Vec::from_iter(self.instrument)),
             ("check star", check.collect()),
             (

@@ -22,8 +22,11 @@ struct Pruning<'a> {
 
 impl Pruning<'_> {
     fn missing(&self, source: usize) -> impl Iterator<Item = usize> {
-        let mags = &self.roles.field.sources[source].mags;
-        self.frames.iter().copied().filter(|&frame| !mags[frame].is_finite())
+        let (curve, is_target) = (&self.roles.field.sources[source], source == self.roles.target);
+        // A target with no flux is data, but nothing can be measured against a star with none.
+        self.frames.iter().copied().filter(move |&frame| {
+            !if is_target { curve.mags[frame].is_finite() } else { curve.is_seen(frame) }
+        })
     }
 
     fn name(&self, source: usize) -> &str {

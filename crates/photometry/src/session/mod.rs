@@ -10,11 +10,11 @@ mod selection;
 
 use std::ops::Range;
 
-use crate::calendar::{DAY, iso_date};
+use crate::calendar::{self, DAY, iso_date};
+use crate::condition::{self, Condition, ConditionKind};
 use crate::error::{Error, Result};
-use crate::field::{Field, Source, pick};
+use crate::field::{Field, Source};
 use crate::hint::{Setting, hint};
-use crate::vocabulary::names::{EXPOSURE, key};
 use crate::words::{count, list};
 use exclusions::{Exclusions, check_numbers};
 use groups::Grouping;
@@ -54,12 +54,8 @@ pub struct Session {
     pub group_sizes: Vec<usize>,
     /// How the groups were formed, in a few words.
     pub grouping: String,
-    /// Each frame's airmass.
-    pub airmass: Option<Vec<f64>>,
-    /// Each frame's seeing.
-    pub seeing: Option<Vec<f64>>,
-    /// As [`Field::conditions`].
-    pub conditions: Vec<(String, Vec<f64>)>,
+    /// The field's conditions, and then the target's own.
+    pub conditions: Vec<Condition>,
     /// The source to test.
     pub target: Source,
     /// The field stars, never the target, in file order or in that of [`Selection::stars`].
@@ -90,13 +86,13 @@ impl Session {
 
     /// The frames of each night that it spans.
     pub fn nights(&self) -> Vec<Range<usize>> {
-        nights::of_times(&self.times)
+        calendar::nights(&self.times)
     }
 
     /// Each frame's exposure time, if the file gives it. NaN is a missing value.
     pub fn exposures(&self) -> Option<&[f64]> {
-        let is_exposure = |name: &str| EXPOSURE.contains(&key(name).as_str());
-        self.conditions.iter().find(|(name, _)| is_exposure(name)).map(|(_, values)| &values[..])
+        let is_exposure = |condition: &&Condition| condition.kind == ConditionKind::Exposure;
+        self.conditions.iter().find(is_exposure).map(|condition| &condition.values[..])
     }
 }
 
@@ -129,6 +125,7 @@ pub fn sessions(fields: &[Field], selection: &Selection) -> Result<(Vec<Session>
     check_numbers(&selection.exclude_frames, found.most_frames, "frame", Setting::ExcludeFrames)?;
     check_numbers(&selection.exclude_groups, found.most_groups, "group", Setting::ExcludeGroups)?;
     found.mark_brief()?;
+    found.made.iter().try_for_each(|(_, title, session)| check_in_view(title, session))?;
     let Found { mut made, mut notes, .. } = found;
     made.retain(|(.., session)| selection.keep_brief || !session.is_brief);
     made.sort_by_key(|(place, ..)| *place);
@@ -219,6 +216,25 @@ impl Found {
     }
 }
 
+/// A target that vanishes at an end of a night may be eclipsed or off the detector, and only the
+/// observer can say which.
+fn check_in_view(title: &str, session: &Session) -> Result<()> {
+    // A lone curve is forced photometry, in which a transient may well appear at once.
+    let vanished = session.target.vanished(&session.times);
+    let run = vanished.chunk_by(|a, b| a + 1 == *b).next().filter(|_| !session.stars.is_empty());
+    let Some(run) = run else { return Ok(()) };
+    let [first, last] = [run[0], run[run.len() - 1]].map(|frame| session.frame_numbers[frame]);
+    let cause = format!(
+        "{} abruptly has no flux in frames {first} to {last}, at one end of the night; it may be off the detector there, or eclipsed",
+        session.target.name
+    );
+    Err(Error::in_file(title, cause).hint(hint!(
+        "leave those frames out with {}, or use {} if the source was in view",
+        ExcludeFrames,
+        KeepFlagged
+    )))
+}
+
 fn title(field: &Field, night_start: Option<usize>) -> String {
     match night_start.map(|frame| (frame, julian_date(field, frame))) {
         Some((_, Some(jd))) => format!("{}, night of {}", field.title(), iso_date(jd)),
@@ -241,7 +257,9 @@ fn session(
     let field = roles.field;
     let start_jd = julian_date(field, frames[0]);
     let curve = |source: usize| field.sources[source].at(frames);
-    let condition = |(name, values): &(String, Vec<f64>)| (name.clone(), pick(values, frames));
+    let star = |source: usize| curve(source).on_usual_scale();
+    let mut target = curve(roles.target);
+    let own_conditions = std::mem::take(&mut target.conditions);
     // A spare star must cost the others no frame, and no test its error bars.
     let has_bars = field.sources[roles.target].errors.is_some();
     let is_whole = |star: &Source| {
@@ -261,13 +279,11 @@ fn session(
         frame_numbers: frames.iter().map(|frame| frame + 1).collect(),
         group_sizes: grouping.sizes(frames),
         grouping: grouping.describe(),
-        airmass: field.airmass.as_deref().map(|values| pick(values, frames)),
-        seeing: field.seeing.as_deref().map(|values| pick(values, frames)),
-        conditions: field.conditions.iter().map(condition).collect(),
-        target: curve(roles.target),
-        stars: stars.iter().copied().map(curve).collect(),
-        spare_stars: roles.spare.iter().copied().map(curve).filter(is_whole).collect(),
-        control: roles.control.map(curve),
+        conditions: [condition::at(&field.conditions, frames), own_conditions].concat(),
+        target,
+        stars: stars.iter().copied().map(star).collect(),
+        spare_stars: roles.spare.iter().copied().map(star).filter(is_whole).collect(),
+        control: roles.control.map(star),
         is_standard: field.is_standard,
         notes,
         is_brief: frames.len() < 2,

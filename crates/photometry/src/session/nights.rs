@@ -2,7 +2,7 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use super::Selection;
-use crate::calendar::DAYTIME_GAP;
+use crate::calendar;
 use crate::field::Field;
 
 /// A night with this many frames was meant to be studied by itself.
@@ -37,18 +37,8 @@ pub(super) fn choices(fields: &[Field], selection: &Selection) -> Vec<Nights> {
     fields.iter().map(choice).collect()
 }
 
-/// The frames of each night, from their times.
-pub(super) fn of_times(times: &[f64]) -> Vec<Range<usize>> {
-    let mut end = 0;
-    let frames = |night: &[f64]| {
-        end += night.len();
-        end - night.len()..end
-    };
-    times.chunk_by(|earlier, later| later - earlier <= DAYTIME_GAP).map(frames).collect()
-}
-
 pub(super) fn split(field: &Field, choice: Nights) -> Vec<Range<usize>> {
-    let (nights, frames) = (of_times(&field.times), field.times.len());
+    let (nights, frames) = (calendar::nights(&field.times), field.times.len());
     let monitored: usize = nights.iter().map(Range::len).filter(|&n| n >= MONITORED_FRAMES).sum();
     match choice {
         Nights::Split => nights,

@@ -52,6 +52,10 @@ pub(crate) const X_POSITION: &[&str] = &[
 pub(crate) const Y_POSITION: &[&str] = &[
     "yij", "yfits", "y", "ycenter", "ycentroid", "yimage", "ypos", "ypix", "centroidy", "momcentr2",
 ];
+#[rustfmt::skip]
+pub(crate) const SKY: &[&str] =
+    &["skypixel", "sky", "msky", "skylevel", "skyperpixavg", "background", "bkg", "sapbkg"];
+pub(crate) const PEAK: &[&str] = &["peak", "peakcounts", "fluxmax", "maxadu", "maxpixel"];
 pub(crate) const INSTRUMENT: &[&str] = &[
     "observercode",
     "observer",

@@ -146,9 +146,12 @@ fn more_columns_never_change_the_result_unless_to_a_refusal() {
         tables.push((std::fs::read_to_string(simulated(name)).unwrap(), false));
     }
     let result = |fields: Vec<Field>| {
-        let own =
-            |field: Field| (field.sources, field.target, field.times, field.groups, field.band);
-        format!("{:?}", fields.into_iter().map(own).collect::<Vec<_>>())
+        let curves = |mut field: Field| {
+            // A column of positions or of the sky is rightly read as one.
+            field.sources.iter_mut().for_each(|source| source.conditions.clear());
+            (field.sources, field.target, field.times, field.groups, field.band)
+        };
+        format!("{:?}", fields.into_iter().map(curves).collect::<Vec<_>>())
     };
     let expected: Vec<_> = tables.iter().map(|(good, _)| result(fields(good))).collect();
     const ROUNDS: usize = 6000;
@@ -247,8 +250,8 @@ fn equal_blocks_of_rows_are_stars_by_position() {
 
 #[test]
 fn an_inspection_gives_each_column_a_role_and_a_reason() {
-    let stray = lines("jd,target,c1,c1_err,BGE,sky", 9, |n| {
-        format!("{},15.{n},14.{n},0.01,300.{n},9", jd(n))
+    let stray = lines("jd,target,c1,c1_err,BGE,sky,moon", 9, |n| {
+        format!("{},15.{n},14.{n},0.01,300.{n},9,7", jd(n))
     });
     let (_keep, paths) =
         directory(&[("a.csv", &stray), ("b.csv", &stray.replace("target,c1,c1_err", "FSV,XK,YK"))]);
@@ -262,6 +265,7 @@ fn an_inspection_gives_each_column_a_role_and_a_reason() {
             (Some("magnitude"), "its name is a star's"),
             (Some("error"), "its name and place tie it to a column of brightnesses"),
             (None, "neither its name nor its values show that it is a star"),
+            (Some("condition"), "its name says so"),
             (None, "its name is not that of a brightness"),
         ]
     );

@@ -67,10 +67,27 @@ fn rows_pasted_twice_count_once() {
     let once = wide("target,s1,s2,airmass", |n, _| format!("1.{n}"));
     let again: String = once.lines().skip(6).map(|line| format!("{line}\n")).collect();
     let (clean, pasted) = (field(&once), field(once.clone() + &again));
-    assert_eq!((&pasted.times, &pasted.airmass), (&clean.times, &clean.airmass));
+    assert_eq!((&pasted.times, &pasted.conditions), (&clean.times, &clean.conditions));
     assert_eq!(pasted.sources[0].mags, clean.sources[0].mags);
     assert_eq!(pasted.notes, ["skipped 3 frames that the file repeats exactly"]);
     assert_eq!(field("jd,mag\n1.1,9.1\n1.1,9.1\n1.2,9.2\n1.3,9.1\n").times.len(), 4);
+}
+
+#[test]
+fn a_night_that_was_exported_on_two_clocks_counts_once() {
+    let mut noise = noise(3);
+    let mags: Vec<_> = (0..20).map(|_| format!("{:.3}", 14.0 + 0.01 * noise())).collect();
+    let export =
+        |shift: f64| lines("JD,mag", 20, |n| format!("{},{}", jd(n + shift), mags[n as usize]));
+    for frames in [0.06, 2.7, 100.0] {
+        let both = field(export(0.0) + export(frames).trim_start_matches("JD,mag\n"));
+        assert_eq!(both.sources, field(export(0.0)).sources, "{frames}");
+    }
+    // Values that repeat because the curve does are not copies.
+    for period in [1.0, 2.0, 5.0] {
+        let repeating = lines("JD,mag", 40, |n| format!("{},14.{}", jd(n), n % period));
+        assert_eq!(field(repeating).times.len(), 40);
+    }
 }
 
 #[test]

@@ -38,7 +38,8 @@ fn only(name: &str) -> Vec<Field> {
 fn text_tables() {
     let long = standard(&["long.csv"], "long table");
     assert_eq!(names(&long.sources), ["Quasar", "Étoile 2", "Star 3"]);
-    assert_eq!((long.band, long.airmass, long.target), (some("V"), Some(vec![1.25; 6]), Some(0)));
+    assert_eq!((long.band, long.target), (some("V"), Some(0)));
+    assert_eq!(long.conditions[0].values, [1.25; 6]);
     assert!(long.columns.contains(&("error".to_owned(), "mag_err".to_owned())));
     assert_eq!(names(&standard(&["wide.csv"], "wide table").sources), ["target", "comp1", "comp2"]);
     standard(&["long.tbl"], "long table (IPAC)");

@@ -304,14 +304,6 @@ fn a_title_that_names_no_error_bars_still_names_the_bands() {
 }
 
 #[test]
-fn many_negative_fluxes_get_a_note() {
-    let notes = |level: f64| {
-        field(lines("JD,flux", 40, |n| format!("{},{}", jd(n), level + n))).notes.concat()
-    };
-    assert_eq!([-10.5, -1.5].map(|level| notes(level).contains("are biased")), [true, false]);
-}
-
-#[test]
 fn choosing_one_source_settles_rows_that_share_their_frames() {
     let text =
         lines("JD,mag,tile", 20, |n| format!("{},14.{n},{}", jd((n / 2.0).floor()), 7.0 + n % 2.0));

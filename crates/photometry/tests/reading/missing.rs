@@ -1,6 +1,6 @@
 //! What is a missing value, and what is not.
 
-use microvar_photometry::ReadOptions;
+use microvar_photometry::{Field, ReadOptions, Selection, sessions};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -24,7 +24,60 @@ fn markers_among_magnitudes() {
         assert_close(&column("mag", &["15.5", marker, "15.25"]), &[15.5, NAN, 15.25], 0.0);
         assert_close(&column("mag", &[marker, "15.5", "15.25"]), &[NAN, 15.5, 15.25], 0.0);
     }
-    assert_close(&column("flux", &["100", "0", "-3", "1000"]), &[-5.0, NAN, NAN, -7.5], 0.0);
+}
+
+/// Fluxes of about 1000 with error bars of 10, and these in the middle.
+fn eclipse(cells: &[&str]) -> Field {
+    let all = [&["1000", "1010", "990"], cells, &["1005", "995", "1000"]].concat();
+    field(lines("JD,flux,flux_err", all.len() as u32, |n| {
+        format!("{},{},10", jd(n), all[n as usize])
+    }))
+}
+
+#[test]
+fn fluxes_at_or_below_zero_are_data_on_a_linear_scale() {
+    // The limit is 5 error bars, and a flux of 0 is 2.5 / ln 10 beyond it.
+    let (source, limit) = (eclipse(&["25", "0", "-25"]).sources.remove(0), -4.247_425);
+    assert_close(&source.mags[..1], &[-7.5], 1e-12);
+    assert_close(&source.mags[3..6], &[0.5, 1.0, 1.5].map(|x| limit + 1.085_736 * x), 1e-6);
+    assert_close(&source.errors.unwrap()[3..6], &[0.217_147; 3], 1e-6);
+    let scale = source.faint_scale.unwrap();
+    assert_close(&[scale.usual((source.mags[3], 0.2)).0], &[-3.494_850], 1e-6);
+    assert!(scale.usual((source.mags[5], 0.2)).0.is_nan());
+}
+
+#[test]
+fn markers_among_fluxes() {
+    for cells in [["0", "0"], ["-1", "-1"], ["0", "-99"], ["-999", "-9999"], ["99999", "0"]] {
+        let source = eclipse(&cells).sources.remove(0);
+        assert_close(&source.mags[3..5], &[NAN; 2], 0.0);
+        assert_eq!(source.faint_scale, None);
+    }
+}
+
+#[test]
+fn a_star_with_no_flux_is_missing_and_a_target_that_vanishes_at_an_end_is_refused() {
+    let night = |dark: std::ops::Range<f64>| {
+        let mut noise = noise(1);
+        lines("JD,target_flux,comp1_flux,comp2_flux", 40, move |n| {
+            let flux =
+                if dark.contains(&n) { 20.0 * (n % 3.0) - 25.0 } else { 5000.0 + 30.0 * noise() };
+            format!("{},{flux},{},{}", jd(n), 8000.0 + 30.0 * noise(), 9000.0 + 30.0 * noise())
+        })
+    };
+    let frames = |field: Field, selection: Selection| {
+        sessions(&[field], &selection).map(|(nights, _)| nights[0].times.len())
+    };
+    assert_eq!(frames(field(night(10.0..16.0)), Selection::default()).unwrap(), 40);
+    let as_star = Selection { target: some("comp1"), ..Default::default() };
+    assert_eq!(frames(field(night(10.0..16.0)), as_star).unwrap(), 36);
+
+    let error = frames(field(night(34.0..40.0)), Selection::default()).unwrap_err();
+    assert!(error.message.contains("no flux in frames 35 to 40"), "{error}");
+    let without = Selection { exclude_frames: (35..=40).collect(), ..Default::default() };
+    assert_eq!(frames(field(night(34.0..40.0)), without).unwrap(), 34);
+    let in_view = ReadOptions { keep_flagged: true, ..Default::default() };
+    assert_eq!(frames(field_with(night(34.0..40.0), &in_view), Selection::default()).unwrap(), 40);
 }
 
 #[test]

@@ -245,7 +245,7 @@ fn aavso_exoplanet_reports_say_what_they_hold() {
     assert_curve(&field(report("Rflux")), "AAVSO exoplanet report", "R", &[2.5, 2.5]);
     assert_curve(&field(report("Dmag")), "AAVSO exoplanet report", "R", &[0.1, 0.1]);
     assert_eq!(names(&field(report("Dmag")).sources), ["Sim-1", "reference"]);
-    assert_eq!(field(report("Rnflux")).airmass, Some(vec![1.2; 2]));
+    assert_eq!(field(report("Rnflux")).conditions[0].values, [1.2; 2]);
     assert_mentions(&refusal(report("")), &["line 4", "fluxes or magnitudes"]);
 }
 
@@ -296,12 +296,11 @@ fn lasairs_limits_are_no_measurements() {
 }
 
 #[test]
-fn fluxes_that_are_plainly_negative_are_refused() {
+fn forced_fluxes_that_are_plainly_negative_are_kept() {
     let text = lines("###MJD m dm uJy duJy F err", 10, |n| {
         format!("5900{n}.1 18 0.1 {} 10 o 0", 100.0 - 40.0 * n)
     });
-    let error = read_with(text, &ReadOptions::default()).unwrap_err();
-    assert!(error.message.contains("differences from a reference image"), "{error}");
+    assert!(field(text).sources[0].mags.is_sorted_by(|a, b| a < b));
 }
 
 #[test]

@@ -166,7 +166,7 @@ fn changes_of_set_up_follow_their_frames() {
         session
             .conditions
             .iter()
-            .map(|(name, values)| format!("{name} {values:?}"))
+            .map(|condition| format!("{} {:?}", condition.column, condition.values))
             .collect::<Vec<_>>()
     };
     assert_eq!(

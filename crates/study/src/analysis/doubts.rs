@@ -2,6 +2,7 @@
 
 use std::iter::repeat_n;
 
+use microvar_photometry::{Condition, ConditionKind};
 use microvar_stats::field::between_nights;
 use microvar_stats::measure::mean;
 use microvar_stats::{Alpha, carrying_frames, follows, jumps, steps_at};
@@ -34,8 +35,9 @@ pub(super) fn of_outliers(
 pub(super) fn of_conditions(field: &ScreenedField) -> Vec<String> {
     let (target, session, curve) = (field.night.name(0), &field.night.session, &field.residuals[0]);
     let mut warnings = Vec::new();
-    for (name, condition) in [("airmass", &session.airmass), ("seeing", &session.seeing)] {
-        warnings.extend(condition.as_ref().and_then(|values| follows(curve, values)).map(|r| {
+    for (name, kind) in [("airmass", ConditionKind::Airmass), ("seeing", ConditionKind::Seeing)] {
+        let condition = session.conditions.iter().find(|condition| condition.kind == kind);
+        warnings.extend(condition.and_then(|found| follows(curve, &found.values)).map(|r| {
             format!("{target} follows the {name} (r = {r:.2}), so the change may not be its own")
         }));
     }
@@ -47,8 +49,10 @@ pub(super) fn of_conditions(field: &ScreenedField) -> Vec<String> {
 }
 
 /// The conditions whose jumps come with a step in a curve, and the place of the first such step.
-pub(super) fn step(curve: &[f64], conditions: &[(String, Vec<f64>)]) -> Option<(String, usize)> {
-    let stepping = conditions.iter().filter_map(|(name, values)| {
+pub(super) fn step(curve: &[f64], conditions: &[Condition]) -> Option<(String, usize)> {
+    let stepping = conditions.iter().filter_map(|Condition { kind, column: name, values }| {
+        use ConditionKind::{Exposure, PierSide, Position};
+        matches!(kind, Exposure | PierSide | Position).then_some(())?;
         let jumps = jumps(values).filter(|jumps| follows(curve, jumps).is_some())?;
         Some((name, (1..jumps.len()).find(|&i| jumps[i] != jumps[i - 1] && steps_at(curve, i))?))
     });

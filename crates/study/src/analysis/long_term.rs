@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use microvar_photometry::DAY;
+use microvar_photometry::{Condition, DAY};
 use microvar_stats::field::{Curve, Field, LightCurve, NightlyChange, between_nights};
 use microvar_stats::{Alpha, VectorPath};
 
@@ -128,14 +128,18 @@ impl LongTerm {
 
 /// The conditions whose jumps come with a step in the joined curve of these nights.
 fn step(curve: &Curve, nights: &[&Part]) -> Option<String> {
-    let names = nights.iter().flat_map(|part| &part.curve.session.conditions).map(|own| &own.0);
-    let joined = |name: &String| {
+    let names = nights
+        .iter()
+        .flat_map(|part| &part.curve.session.conditions)
+        .map(|own| (&own.column, own.kind));
+    let joined = |(name, kind): (&String, _)| {
         let values = nights.iter().flat_map(|part| {
-            let own = part.curve.session.conditions.iter().find(|own| own.0 == *name);
-            part.frames.clone().map(move |frame| own.map_or(f64::NAN, |own| own.1[frame]))
+            let own = part.curve.session.conditions.iter().find(|own| own.column == *name);
+            part.frames.clone().map(move |frame| own.map_or(f64::NAN, |own| own.values[frame]))
         });
         let values: Vec<_> = values.collect();
-        (name.clone(), curve.frames.iter().map(|&frame| values[frame]).collect())
+        let values = curve.frames.iter().map(|&frame| values[frame]).collect();
+        Condition { kind, column: name.clone(), values }
     };
     let conditions: Vec<_> = distinct(names).into_iter().map(joined).collect();
     doubts::step(&curve.values, &conditions).map(|(names, _)| names)

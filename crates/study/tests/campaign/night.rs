@@ -107,7 +107,7 @@ impl Night {
                 };
                 let (name, errors) =
                     (format!("source {source}"), Some(vec![noisier * error; own.len()]));
-                Source { name, mags: own.iter().map(mag).collect(), errors, pivot: false }
+                Source { name, mags: own.iter().map(mag).collect(), errors, ..Source::default() }
             };
             Field {
                 file: "simulated".into(),
@@ -121,8 +121,6 @@ impl Night {
                 timed: true,
                 start_jd: Some(2_460_000.6 + time(own[0]) / 86_400.0),
                 groups: None,
-                airmass: None,
-                seeing: None,
                 conditions: Vec::new(),
                 sources: ERRORS.iter().enumerate().map(source).collect(),
                 target: Some(0),
