@@ -106,3 +106,22 @@ fn stored_results_that_cannot_be_read_are_named() {
             .says(&["format version is unknown (99)"]);
     }
 }
+
+#[test]
+fn a_paper_may_quote_its_runs_and_its_seed() {
+    let sandbox = Sandbox::new();
+    let study = "param runs = 4000
+        param seed = 1
+        param title = \"Power\"
+        source steady { mag: 17, noise: 7 mmag }
+        simulation quiet { field: stars, schedule: night, targets: steady, tests: anova, runs: runs, seed: seed }
+        let shares = quiet.with(share: rejections / 4000, total: 2 * seed)
+        table rates { caption: title + \" in \" + text(runs) + \" runs.\", from: quiet }
+        numbers prose { runs: runs, seed: seed }";
+    sandbox.write("test.mv", [NUMPY_NIGHT, study].concat());
+    sandbox.run("build test.mv").ok();
+    sandbox.run("check test.mv --set runs=8000").ok().says(&["passed", "\\mv{runs}"]);
+    sandbox.run("check test.mv --set runs=8000 --set seed=2").ok();
+    let retitled = sandbox.run("check test.mv --set runs=8000 --set 'title=\"Size\"'").exits(1);
+    retitled.says(&["FAILED: 2 outdated files;", "rates.tex is stale"]);
+}

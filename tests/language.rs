@@ -1,5 +1,7 @@
 //! The meaning of the language. Most of it is asserted by `expect` lines in the files themselves.
 
+use microvar_stats::measure::same_rate_p;
+
 use crate::support::*;
 
 #[track_caller]
@@ -202,4 +204,93 @@ fn fmt_rewrites_a_file_once_and_leaves_a_broken_one_alone() {
     sandbox.copy("paper");
     sandbox.copy("crates/microvar/init");
     sandbox.run("fmt --check a.mv experiments paper crates/microvar/init").ok();
+}
+
+#[test]
+fn scattered_error_bars_give_equal_sources_the_rates_of_numpy() {
+    let sandbox = Sandbox::new();
+    let sources = ["a", "b", "c", "d", "e"]
+        .map(|name| format!("source {name} {{ mag: 17, noise: 7 mmag }}\n"));
+    let simulation = "simulation wrong {
+      field: stars, schedule: night, targets: [a, b, c, d, e], runs: 20_000
+      tests: [f_test(scaling: errors), chi_square], faults: wrong_errors(factor: 1.1, scatter: 0.3)
+    }";
+    sandbox.write("test.mv", [NUMPY_NIGHT, &sources.concat(), simulation].concat());
+    let json = sandbox.json("run test.mv");
+    assert_eq!(rows(&json, "wrong").len(), 10);
+    for row in rows(&json, "wrong") {
+        let test = row["test"].as_str().unwrap().split('(').next().unwrap();
+        let numpy = numpy_count(&format!("{test}_with_wrong_errors"));
+        assert!(same_rate_p(counted(row), numpy) > 0.001 / 10.0, "{row}");
+    }
+}
+
+/// Each built-in signal and fault, large enough to move a rate.
+const SIGNALS: [&str; 8] = [
+    "random_walk(step: 5 mmag)",
+    "damped_random_walk(sigma: 9 mmag, tau: 10 min)",
+    "red_noise(sigma: 7 mmag)",
+    "flare(amplitude: 30 mmag, rise: 1 min, decay: 3 min)",
+    "flare(amplitude: lognormal(30 mmag, 0.5), rise: 1 min, decay: uniform(1 min..5 min))",
+    "trend(change: normal(20 mmag, 10 mmag))",
+    "sinusoid(amplitude: 12 mmag, period: 1 h)",
+    "shape(30 mmag * exp(-((time - uniform(0 min..20 min)) / 2 min)^2))",
+];
+const FAULTS: [&str; 6] = [
+    "correlated_noise(ratio: 1, tau: 10 min)",
+    "transparency(sigma: 0.1)",
+    "airmass(from: 1, to: 2)",
+    "seeing(sigma: 7 mmag, tau: 10 min)",
+    "outliers(rate: 3%, size: 30 mmag)",
+    "wrong_errors(factor: 1.2, scatter: 0.3)",
+];
+
+#[test]
+fn renaming_a_source_or_a_star_moves_no_rate_beyond_chance() {
+    let sandbox = Sandbox::new();
+    let manual = sandbox.run("reference").ok().out;
+    for (title, calls) in [("Signals", &SIGNALS[..]), ("Faults", &FAULTS)] {
+        let section = manual.split("\n## ").find(|section| section.starts_with(title)).unwrap();
+        for name in section.lines().filter_map(|line| line.strip_prefix("### ")) {
+            let start = format!("{}(", name.trim_matches('`'));
+            assert!(calls.iter().any(|call| call.starts_with(&start)), "{name} is not tried");
+        }
+    }
+    let none = "transparency(sigma: 0)";
+    let cases = SIGNALS.map(|signal| (signal, none)).into_iter();
+    let cases: Vec<_> =
+        cases.chain(FAULTS.map(|fault| ("trend(change: 10 mmag)", fault))).collect();
+    let counts = |[target, star]: [&str; 2]| -> Vec<_> {
+        let mut text = format!(
+            "schedule night {{ groups: 4, frames: 5 }}
+            field stars {{
+              star {star} {{ mag: 16, noise: 4 mmag, colour: 1 }}
+              draw {{ count: 4, mag: 16.5..18, noise: 7 mmag, colour: 0.3..1.3 }}
+            }}\n"
+        );
+        for (case, (signal, fault)) in cases.iter().enumerate() {
+            text += &format!(
+                "source {target}{case} {{ mag: 17, noise: 7 mmag, varies: {signal} }}
+                simulation case{case} {{
+                  field: stars, schedule: night, targets: [{target}{case}, \"d2\"], faults: {fault}, runs: 10_000
+                  tests: [nested_anova, enhanced_f, power_enhanced_f, chi_square]
+                }}\n"
+            );
+        }
+        sandbox.write("test.mv", text);
+        let json = sandbox.json("run test.mv");
+        (0..cases.len())
+            .flat_map(|case| rows(&json, &format!("case{case}")).iter().map(counted))
+            .collect()
+    };
+    let first = counts(["quasar", "bright"]);
+    assert_eq!(first.len(), 8 * cases.len());
+    for names in [["blazar", "anchor"], ["x", "y"]] {
+        let renamed = counts(names);
+        assert_ne!(first, renamed, "other names give other noise");
+        for (place, (&a, &b)) in first.iter().zip(&renamed).enumerate() {
+            let level = 0.001 / (2 * first.len()) as f64;
+            assert!(same_rate_p(a, b) > level, "{:?}: {a:?} and {b:?}", cases[place / 8]);
+        }
+    }
 }

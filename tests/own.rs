@@ -224,3 +224,143 @@ fn a_run_whose_shape_has_no_value_fails_in_every_test() {
     let failed: Vec<_> = rows(&json, "some").iter().map(|row| number(&row["failed"])).collect();
     assert!(failed[0] > 10.0 && failed == [failed[0]; 3], "{failed:?}");
 }
+
+/// The statistic has no value on about half the constant nights.
+const EXCESS: &str = "
+    param null_runs = 100_000
+    param null_seed = 0
+    test excess = statistic(sqrt(variance(mag) - average(error^2)), null_runs: null_runs, seed: null_seed)
+    source steady { mag: 17, noise: 7 mmag }
+    source drifting { mag: 17, noise: 7 mmag, varies: trend(change: 25 mmag) }
+";
+
+fn with_excess(text: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("test.mv", [NUMPY_NIGHT, EXCESS, text].concat());
+    sandbox
+}
+
+fn numpy_power() -> f64 {
+    let (rejections, runs) = numpy_count("excess_of_a_trend");
+    rejections as f64 / runs as f64
+}
+
+#[test]
+fn a_night_on_which_a_statistic_has_no_value_is_no_rejection() {
+    let sandbox = with_excess(
+        "test low = statistic(sqrt(average(error^2) - variance(mag)), tail: both)
+        test seldom = statistic(sqrt(variance(mag) - 2.1 * average(error^2)))
+        simulation nights {
+          field: stars, schedule: night, targets: [steady, drifting], tests: [excess, low, seldom], runs: 100_000
+        }",
+    );
+    let json = sandbox.json("run test.mv");
+    let row = |target, test| row(&json, "nights", &[("target", target), ("test", test)]);
+    for test in ["excess", "low"] {
+        let (row, (rejections, runs)) = (row("steady", test), counted(row("steady", test)));
+        assert!(number(&row["failed"]) > 40_000.0, "{row}");
+        assert_eq!(number(&row["rate"]), rejections as f64 / runs as f64);
+        assert!(same_rate_p((rejections, runs), (1000, 100_000)) > 0.001, "{row}");
+    }
+    // Four standard errors, most of which is that of the null distribution.
+    assert!((number(&row("drifting", "excess")["rate"]) - numpy_power()).abs() < 0.022);
+    // Under 1% of constant nights have a value, so each night that has one rejects.
+    let seldom = row("drifting", "seldom");
+    assert_eq!(number(&seldom["rejections"]) + number(&seldom["failed"]), 100_000.0);
+    assert!(number(&seldom["rejections"]) > 10_000.0);
+}
+
+#[test]
+fn intervals_cover_the_true_rates_when_the_null_is_simulated() {
+    for (null_runs, runs) in [(1000, 4000), (10_000, 2000)] {
+        let sandbox = with_excess(&format!(
+            "simulation nights {{
+              field: stars, schedule: night, targets: [steady, drifting], tests: excess, runs: {runs}, seed: null_seed
+              sweep null_seed in 1..400
+            }}"
+        ));
+        let json = sandbox.json(&format!("run test.mv --no-cache --set null_runs={null_runs}"));
+        for (target, truth) in [("steady", 0.01), ("drifting", numpy_power())] {
+            let covers = |row: &&serde_json::Value| {
+                row["target"] == target
+                    && (number(&row["low"])..=number(&row["high"])).contains(&truth)
+            };
+            // 95% of 400 is 380, and three standard deviations are 13.
+            let covering = rows(&json, "nights").iter().filter(covers).count();
+            assert!((367..=393).contains(&covering), "{target}, {null_runs}: {covering}");
+        }
+    }
+}
+
+#[test]
+fn a_new_null_distribution_is_chance_but_a_new_formula_is_not() {
+    let sandbox = with_excess(
+        "simulation nights {
+          field: stars, schedule: night, targets: [steady, drifting], tests: [excess, anova], runs: 100_000
+        }
+        observations seen { file: \"night.csv\" }
+        analysis tested { data: seen, target: \"q\", tests: excess }
+        numbers prose { null_runs: null_runs }",
+    );
+    let signal = |source, frame| wave(if source == 0 { 0.02 } else { 0.0 }, frame);
+    sandbox.write("night.csv", night(&["q", "a", "b"], 30, signal));
+    sandbox.edit("test.mv", "null_runs = 100_000", "null_runs = 2000");
+    sandbox.run("build test.mv").ok();
+    assert!(rows(&sandbox.json("run test.mv"), "tested")[0]["p"].is_number());
+    for seed in 1..=5 {
+        sandbox.run(&format!("check test.mv --set null_seed={seed}")).ok();
+    }
+    let findings = sandbox.json("check test.mv --set null_runs=200_000");
+    assert!(number(&findings["within_monte_carlo_error"]) >= 8.0, "{findings}");
+    sandbox.edit("test.mv", "sqrt(variance(mag) -", "sqrt(1.01 * variance(mag) -");
+    sandbox.run("check test.mv --set null_runs=200_000").exits(1).says(&["nights (", "tested ("]);
+}
+
+#[test]
+fn a_named_signal_is_one_event_however_often_a_source_uses_it() {
+    let signals = [
+        "flare(amplitude: 20 mmag, rise: 1 min, decay: 3 min)",
+        "flare(amplitude: 20 mmag, rise: 1 min, decay: uniform(1 min..5 min))",
+        "shape(20 mmag * exp(-((time - uniform(0 min..20 min)) / 2 min)^2))",
+        "random_walk(step: 4 mmag)",
+        "sinusoid(amplitude: 8 mmag, period: 1 h)",
+    ];
+    let sandbox = Sandbox::new();
+    for signal in signals {
+        let study = format!(
+            "let event = {signal}
+            let doubled = 2 * event
+            let repeated = event + event
+            let two = event + {signal}
+            param signal = doubled
+            source target {{ mag: 17, noise: 7 mmag, varies: signal }}
+            simulation nights {{
+              field: stars, schedule: night, targets: target, tests: anova, runs: 5000
+              sweep signal in [doubled, repeated, two]
+            }}
+            expect nights.rejections(signal: repeated) == nights.rejections(signal: doubled)
+            expect nights.rate(signal: two) < nights.low(signal: doubled)"
+        );
+        sandbox.write("test.mv", [NUMPY_NIGHT, &study].concat());
+        sandbox.run("run test.mv").ok();
+    }
+}
+
+#[test]
+fn a_simulated_null_follows_error_bars_that_are_drawn_in_each_run() {
+    let sandbox = with_twins(
+        r#"
+        source steady { mag: 17, noise: 7 mmag }
+        test scatter = statistic(variance(mag), null_runs: 2000)
+        simulation wrong {
+          field: high_latitude, schedule: night, targets: steady, stars: 2, runs: 400, alpha: 0.05
+          tests: [chi_square, chi, scatter], faults: wrong_errors(factor: 1, scatter: 0.4)
+        }
+        expect wrong.rejections(test: chi) == wrong.rejections(test: chi_square)
+        # With steady error bars, the variance is chi-square by another name.
+        expect wrong.rate(test: scatter) == wrong.rate(test: chi_square) +- 0.02
+        expect wrong.rate(test: scatter) > 0.15
+    "#,
+    );
+    sandbox.run("run test.mv").ok();
+}

@@ -35,6 +35,14 @@ const CORRECTED: &[(&str, &str, &[&str])] = &[
     ("sources", "", &["enhanced_f", "df2", "enhanced_f_p"]),
 ];
 
+/// The same for `v1.mv` alone, whose `wrong_errors` has a scatter that is now drawn in each run. These
+/// are the results that rest on its error bars.
+const CORRECTED_IN_V1: &[(&str, &str, &[&str])] = &[
+    ("power", "point_optimal", &["rejections", "rate", "low", "high"]),
+    ("night_5.summary", "", &["amplitude", "noise_amplitude"]),
+    ("sources", "", &["reduced_chi_square"]),
+];
+
 fn stored() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.copy("tests/stored");
@@ -53,8 +61,9 @@ fn agree(old: &Value, new: &Value) -> bool {
 }
 
 /// Whether a cell has been corrected. An analysis's further tables are known by their endings.
-fn is_corrected(table: &str, row: &Value, column: &str) -> bool {
-    CORRECTED.iter().any(|(name, test, columns)| {
+fn is_corrected(stored: &Value, table: &str, row: &Value, column: &str) -> bool {
+    let in_v1 = CORRECTED_IN_V1.iter().filter(|_| stored["provenance"]["experiment"] == "v1.mv");
+    CORRECTED.iter().chain(in_v1).any(|(name, test, columns)| {
         table.ends_with(name)
             && row["test"].as_str().unwrap_or_default().starts_with(test)
             && columns.contains(&column)
@@ -76,7 +85,8 @@ fn assert_results_hold(old: &Value, new: &Value) -> usize {
         assert_eq!(old_count, new_count, "the rows of {table}");
         for old_row in old_rows {
             let cells = old_row.as_object().unwrap();
-            let kept = cells.iter().filter(|(column, _)| !is_corrected(table, old_row, column));
+            let kept =
+                cells.iter().filter(|(column, _)| !is_corrected(old, table, old_row, column));
             let is_same = |new_row: &Value| {
                 cells.keys().all(|column| new_row.get(column).is_some())
                     && kept.clone().all(|(column, cell)| agree(cell, &new_row[column]))

@@ -28,6 +28,23 @@ pub(crate) fn reference(name: &str) -> Vec<Vec<String>> {
     text.lines().skip(1).map(|line| line.split(',').map(Into::into).collect()).collect()
 }
 
+/// The start of an experiment whose night is that of `tests/reference/simulated_rates.py`.
+pub(crate) const NUMPY_NIGHT: &str = "
+    field stars { star bright { mag: 16, noise: 4 mmag }, star twin { mag: 17, noise: 7 mmag } }
+    schedule night { groups: 4, frames: 5 }
+";
+
+/// The rejections and the runs of one of that script's cases.
+pub(crate) fn numpy_count(case: &str) -> (u64, u64) {
+    let row = reference("simulated-rates.csv").into_iter().find(|row| row[0] == case).unwrap();
+    (row[1].parse().unwrap(), row[2].parse().unwrap())
+}
+
+/// The rejections and the runs in a row of a simulation.
+pub(crate) fn counted(row: &Value) -> (u64, u64) {
+    (number(&row["rejections"]) as u64, number(&row["runs"]) as u64)
+}
+
 /// A temporary folder that holds a copy of `experiments/`.
 pub(crate) struct Sandbox(TempDir);
 

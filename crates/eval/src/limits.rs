@@ -37,6 +37,6 @@ pub(crate) const CALLS: usize = 100_000;
 /// Operations in a statistic or a shape, with its functions written out.
 pub(crate) const OPERATIONS: usize = 2000;
 /// Runs behind a simulated null distribution.
-pub(crate) const NULL_RUNS: u64 = 10_000_000;
+pub const NULL_RUNS: u64 = 10_000_000;
 /// Bytes of text in a column that is worked out.
 pub(crate) const TEXT: usize = 200_000_000;

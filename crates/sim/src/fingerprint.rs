@@ -26,7 +26,11 @@ fn source(SimulatedSource { name, mag, colour, baseline, signals }: &SimulatedSo
         }
     };
     let draws = Signal::draws(signals);
-    let signals = text_list(signals, |signal| signal.fingerprint(&draws));
+    let signals = text_list(signals.iter().enumerate(), |(place, signal)| {
+        let first = signal.first_use(signals);
+        let copy = if first == place { String::new() } else { format!(" as {first}") };
+        signal.fingerprint(&draws) + &copy
+    });
     format!(
         "SimulatedSource {{ name: {name:?}, mag: {mag:?}, colour: {colour:?}, light: {baseline}, signals: {signals} }}"
     )
@@ -56,5 +60,12 @@ impl Experiment {
              ranges: {ranges:?}, sizes: {sizes} }} }}, sources: {sources}, faults: {faults}, seed: 0 }}, \
              targets: {targets:?}, stars: {stars:?}, tests: {tests}, counts: {counts:?}, alphas: {alphas} }}"
         )
+    }
+
+    /// The same, less the runs and the seeds of its tests' simulated null distributions.
+    pub fn fingerprint_without_nulls(&self) -> String {
+        let nulls = self.tests.iter().flat_map(|test| test.null_simulations());
+        // The brace ends a test's text, and keeps the seed 1 from matching the seed 12.
+        nulls.fold(self.fingerprint(), |text, null| text.replace(&(null.fingerprint() + " }"), "}"))
     }
 }

@@ -21,6 +21,8 @@ struct CurveModel {
     noise: Option<(Key, Vec<f64>)>,
     terms: Vec<Term>,
     drawn: Option<DrawnSignals>,
+    /// The key and the logarithmic scatter of each drawn factor by which its error bars are too small.
+    error_factors: Vec<(Key, f64)>,
 }
 
 struct Term {
@@ -49,8 +51,8 @@ impl CurveModel {
         };
         let (mut terms, mut drawn) = (Vec::new(), Vec::new());
         let signals = purposes("signal", source.signals.iter().map(|signal| signal.name()));
-        for (signal, purpose) in source.signals.iter().zip(signals) {
-            let key = own(&purpose);
+        for signal in &source.signals {
+            let key = own(&signals[signal.first_use(&source.signals)]);
             match (&signal.model, &signal.factor) {
                 (Model::Steady(model), None) => terms.push(Term {
                     process: model.process(times),
@@ -62,7 +64,10 @@ impl CurveModel {
             }
         }
         let faults = purposes("fault", scene.faults.iter().map(|fault| fault.0.name()));
+        let mut error_factors = Vec::new();
         for (fault, purpose) in scene.faults.iter().zip(faults) {
+            let scatter = fault.0.understatement_scatter();
+            error_factors.extend((scatter > 0.0).then(|| (own(&purpose), scatter)));
             if let Some((process, sharing)) = fault.0.process(times, source) {
                 let key = if sharing == Sharing::Own {
                     own(&purpose)
@@ -74,7 +79,21 @@ impl CurveModel {
             }
         }
         let drawn = DrawnSignals::new(drawn, times, own);
-        Self { base, noise: noise.map(|errors| (own("noise"), errors)), terms, drawn }
+        Self {
+            base,
+            noise: noise.map(|errors| (own("noise"), errors)),
+            terms,
+            drawn,
+            error_factors,
+        }
+    }
+
+    fn error_factor(&self, first_run: u64) -> Lanes {
+        let mut logarithm = Lanes::ZERO;
+        for &(key, scatter) in &self.error_factors {
+            Stream::new(key, first_run).normals(1, |_, deviate| logarithm += deviate * scatter);
+        }
+        logarithm.map(libm::exp)
     }
 
     #[inline(always)]
@@ -112,7 +131,7 @@ impl Generator {
         Self { design: scene.design(), models }
     }
 
-    /// The times, the groups, and the sources with their quoted error bars.
+    /// The times, the groups, and the sources with their quoted error bars before any factor is drawn.
     pub fn design(&self) -> &Design {
         &self.design
     }
@@ -138,6 +157,22 @@ impl Generator {
         );
     }
 
+    /// The factor by which each source's error bars are divided in the runs from `first_run` on. It is
+    /// empty if every run has the error bars of the design.
+    pub fn error_factors(&self, first_run: u64) -> Vec<Lanes> {
+        let drawing = self.models.iter().filter(|model| !model.error_factors.is_empty());
+        drawing.map(|model| model.error_factor(first_run)).collect()
+    }
+
+    /// The generator of one run, whose design has that run's error bars.
+    pub fn of_run(scene: &Scene, run: u64) -> Self {
+        let mut generator = Self::new(scene);
+        let factors = generator.error_factors(run).into_iter().map(|factor| factor.lane(0));
+        generator.design = generator.design.with_errors_divided(factors);
+        generator.models.iter_mut().for_each(|model| model.error_factors.clear());
+        generator
+    }
+
     /// Each source's magnitudes in one run.
     pub fn replay(&self, run: u64) -> Vec<Vec<f64>> {
         let mut mags = self.buffer();
@@ -150,9 +185,8 @@ impl Generator {
 impl Scene {
     /// What a test is told of the scene, with no target and no star chosen yet.
     pub(crate) fn design(&self) -> Design {
+        let factor: f64 = self.faults.iter().map(|fault| fault.0.understatement()).product();
         let source = |source: &SimulatedSource| {
-            let factor: f64 =
-                self.faults.iter().map(|fault| fault.0.understatement(source)).product();
             let quoted = source.errors(self.schedule.times.len()).and_then(|errors| {
                 ErrorBars::new(&errors.iter().map(|error| error / factor).collect::<Vec<_>>())
             });

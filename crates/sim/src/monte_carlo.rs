@@ -42,14 +42,21 @@ pub struct Case {
 pub struct Count {
     /// The runs in which the test rejected constancy.
     pub rejections: u64,
-    /// The runs in which the test could not be computed.
+    /// The runs in which the test could not be computed. They are no rejections.
     pub failed: u64,
+    /// Where the critical value comes from a simulated null distribution: the rejections that would be
+    /// lost at the strict end of its 95% interval.
+    pub marginal: u64,
+    /// Likewise the rejections that would be gained at the lenient end.
+    pub near_misses: u64,
 }
 
 impl AddAssign for Count {
     fn add_assign(&mut self, other: Self) {
         self.rejections += other.rejections;
         self.failed += other.failed;
+        self.marginal += other.marginal;
+        self.near_misses += other.near_misses;
     }
 }
 
@@ -117,8 +124,11 @@ impl Experiment {
 pub struct MonteCarlo {
     generator: Generator,
     target_groups: Vec<(Design, Vec<BatchTest>)>,
-    /// For each case in sorted order, its place among the decisions.
+    /// For each case in sorted order, its place in the order of the tests' work.
     order: Vec<usize>,
+    /// For each case in that order, the [places](BatchTest::places) of its decisions.
+    places: Vec<[usize; 3]>,
+    decisions: usize,
     alphas: usize,
 }
 
@@ -135,6 +145,7 @@ impl MonteCarlo {
     /// Works out the models and the critical values.
     pub fn new(experiment: &Experiment) -> Self {
         let (mut target_groups, mut cases) = (Vec::new(), Vec::new());
+        let (mut places, mut decisions) = (Vec::new(), 0);
         for group in experiment.target_groups() {
             let mut tests = Vec::new();
             for (place, test) in experiment.tests.iter().enumerate() {
@@ -142,6 +153,8 @@ impl MonteCarlo {
                     && let Ok(batch) = test.batch(&group.design, &counts, &experiment.alphas)
                 {
                     cases.extend(experiment.group_cases(&group, place, &counts));
+                    places.extend(batch.places().map(|three| three.map(|place| decisions + place)));
+                    decisions += batch.decisions();
                     tests.push(batch);
                 }
             }
@@ -153,6 +166,8 @@ impl MonteCarlo {
             generator: Generator::new(&experiment.scene),
             target_groups,
             order,
+            places,
+            decisions,
             alphas: experiment.alphas.len(),
         }
     }
@@ -163,8 +178,8 @@ impl MonteCarlo {
             mags: self.generator.buffer(),
             work: Workspace::new(self.generator.design()),
             statistics: Vec::new(),
-            decisions: vec![Decision::default(); self.order.len()],
-            counts: vec![Count::default(); self.order.len()],
+            decisions: vec![Decision::default(); self.decisions],
+            counts: vec![Count::default(); self.decisions],
         };
         let batches = runs.end.saturating_sub(runs.start).div_ceil(LANES as u64);
         let counts = (0..batches)
@@ -180,10 +195,16 @@ impl MonteCarlo {
                 sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
                 sums
             });
-        self.order
-            .iter()
-            .map(|&place| counts.as_ref().map_or_else(Count::default, |c| c[place]))
-            .collect()
+        let counts = counts.unwrap_or_else(|| vec![Count::default(); self.decisions]);
+        let of_case = |&case: &usize| {
+            let [usual, strict, lenient] = self.places[case].map(|place| counts[place]);
+            Count {
+                marginal: usual.rejections.saturating_sub(strict.rejections),
+                near_misses: lenient.rejections.saturating_sub(usual.rejections),
+                ..usual
+            }
+        };
+        self.order.iter().map(of_case).collect()
     }
 
     /// For each of these runs, the statistic and ln p of each case that is at the first level. Both
@@ -195,12 +216,13 @@ impl MonteCarlo {
             firsts.into_par_iter().panic_fuse().map_init(buffers, |(mags, work), first| {
                 microvar_interrupt::check();
                 self.generator.draw(path, first, mags);
+                let factors = self.generator.error_factors(first);
                 let tests = self
                     .target_groups
                     .iter()
                     .flat_map(|(design, tests)| tests.iter().map(move |test| (design, test)));
                 let all: Vec<_> = tests
-                    .flat_map(|(design, test)| test.outcomes(path, (design, mags), work))
+                    .flat_map(|(design, test)| test.outcomes(path, (design, mags, &factors), work))
                     .collect();
                 let run = |lane: usize| {
                     let places = self.order.iter().step_by(self.alphas);
@@ -217,12 +239,12 @@ impl MonteCarlo {
         microvar_interrupt::check();
         let Worker { mags, work, statistics, decisions, counts } = worker;
         self.generator.draw(path, first, mags);
-        let mut done = 0;
+        let (factors, mut done) = (self.generator.error_factors(first), 0);
         for (design, tests) in &self.target_groups {
             for test in tests {
                 test.decide(
                     path,
-                    (design, mags),
+                    (design, mags, &factors),
                     work,
                     statistics,
                     &mut decisions[done..][..test.decisions()],

@@ -2,8 +2,8 @@
 
 mod common;
 
-use microvar_sim::fault::{CorrelatedNoise, Outliers};
-use microvar_sim::{Baseline, Count, Experiment, Generator, MonteCarlo, SimulatedSource};
+use microvar_sim::fault::{CorrelatedNoise, Outliers, WrongErrors};
+use microvar_sim::{Baseline, Case, Count, Experiment, Generator, MonteCarlo, SimulatedSource};
 use microvar_stats::method::anova::Anova;
 use microvar_stats::method::bartels::Bartels;
 use microvar_stats::method::c_test::CTest;
@@ -16,10 +16,26 @@ use microvar_stats::method::nested_anova::NestedAnova;
 use microvar_stats::method::point_optimal::PointOptimal;
 use microvar_stats::method::power_enhanced_f::PowerEnhancedF;
 use microvar_stats::method::runs_test::RunsTest;
-use microvar_stats::{Alpha, Curves, VectorPath};
+use microvar_stats::{Alpha, Curves, Test, VectorPath};
 
 fn count(experiment: &Experiment, runs: std::ops::Range<u64>) -> Vec<Count> {
     MonteCarlo::new(experiment).count(runs, VectorPath::best())
+}
+
+fn formal_tests() -> Vec<Test> {
+    vec![
+        NestedAnova.into(),
+        Anova.into(),
+        EnhancedF::default().into(),
+        PowerEnhancedF.into(),
+        FTest::default().into(),
+        CTest::new(Comparison::default()).into(),
+        FEta { eta: None }.into(),
+        ChiSquare.into(),
+        Bartels.into(),
+        RunsTest.into(),
+        PointOptimal::default().into(),
+    ]
 }
 
 /// Large enough for `calibrated` to leave out a star on most nights.
@@ -38,9 +54,29 @@ fn counts_are_those_of_runs_replayed_and_tested_alone() {
     experiment.scene.faults.push(spikes().into());
     experiment.targets.push(6);
     experiment.counts = Some(vec![1, 3, 9, 20, 21]);
-    let (generator, (cases, _)) = (Generator::new(&experiment.scene), experiment.cases());
-    let (design, mut expected) = (generator.design(), vec![Count::default(); cases.len()]);
+    assert_counts_are_of_replays(&experiment);
+    // A field star has only 20 others, and the enhanced F needs two.
+    let is_impossible =
+        |case: &Case| (case.target, case.stars) == (2, 21) || (case.test, case.stars) == (1, 1);
+    assert!(!experiment.cases().0.iter().any(is_impossible));
+}
+
+#[test]
+fn every_test_is_given_the_error_bars_of_its_own_run() {
+    let mut experiment = common::paper(formal_tests());
+    experiment.tests.push(Calibrated { screen: true }.into());
+    experiment.tests.extend(Test::all_of([Anova.into(), ChiSquare.into()]));
+    experiment.scene.faults.push(WrongErrors { factor: 1.2, scatter: 0.5 }.into());
+    experiment.counts = Some(vec![2, 9]);
+    assert_counts_are_of_replays(&experiment);
+}
+
+fn assert_counts_are_of_replays(experiment: &Experiment) {
+    let cases = experiment.cases().0;
+    let mut expected = vec![Count::default(); cases.len()];
     for run in 5..42 {
+        let generator = Generator::of_run(&experiment.scene, run);
+        let design = generator.design();
         let mut curves = Curves::new(design.times.clone(), design.groups.clone());
         for (source, mags) in design.sources.iter().zip(generator.replay(run)) {
             curves.push(&source.name, &mags, source.errors.clone(), false);
@@ -51,13 +87,7 @@ fn counts_are_those_of_runs_replayed_and_tested_alone() {
             count.rejections += u64::from(outcome.rejects(experiment.alphas[case.alpha]));
         }
     }
-    assert_eq!(count(&experiment, 5..42), expected);
-    // A field star has only 20 others, and the enhanced F needs two.
-    assert!(
-        !cases
-            .iter()
-            .any(|case| (case.target, case.stars) == (2, 21) || (case.test, case.stars) == (1, 1))
-    );
+    assert_eq!(count(experiment, 5..42), expected);
 }
 
 #[test]
@@ -85,19 +115,7 @@ fn threads_shards_and_vector_paths_change_nothing() {
 
 #[test]
 fn more_runs_allocate_no_more() {
-    let mut experiment = common::paper(vec![
-        NestedAnova.into(),
-        Anova.into(),
-        EnhancedF::default().into(),
-        PowerEnhancedF.into(),
-        FTest::default().into(),
-        CTest::new(Comparison::default()).into(),
-        FEta { eta: None }.into(),
-        ChiSquare.into(),
-        Bartels.into(),
-        RunsTest.into(),
-        PointOptimal::default().into(),
-    ]);
+    let mut experiment = common::paper(formal_tests());
     let red = CorrelatedNoise { ratio: 1.0, sigma: 0.0, tau: 1800.0 };
     experiment.scene.faults = vec![spikes().into(), red.into()];
     let study = MonteCarlo::new(&experiment);
@@ -113,12 +131,14 @@ fn more_runs_allocate_no_more() {
 }
 
 #[test]
-fn a_run_that_cannot_be_tested_is_failed_and_not_a_non_detection() {
+fn a_run_that_cannot_be_tested_is_counted_as_failed() {
     let mut experiment = common::paper(vec![NestedAnova.into(), EnhancedF::default().into()]);
     experiment.scene.sources.iter_mut().for_each(|source| source.baseline = Baseline::Steady(0.0));
     experiment.targets = vec![1];
     assert!(
-        count(&experiment, 0..50).iter().all(|&count| count == Count { rejections: 0, failed: 50 })
+        count(&experiment, 0..50)
+            .iter()
+            .all(|&count| count == Count { failed: 50, ..Count::default() })
     );
 }
 

@@ -190,18 +190,17 @@ fn outliers_come_at_their_rate_and_size() {
 
 #[test]
 fn wrong_error_bars_leave_the_magnitudes_alone() {
-    let mut scene =
+    let scene =
         scene(night(), 3.0, Vec::new(), vec![WrongErrors { factor: 1.5, scatter: 0.2 }.into()]);
     assert_mean(&runs(&scene, RUNS), 9.0, |run| run[0] * run[0]);
-    scene.sources = (0..2000)
-        .map(|i| SimulatedSource { name: format!("s{i}"), ..scene.sources[0].clone() })
-        .collect();
-    let generator = Generator::new(&scene);
-    let quoted =
-        generator.design().sources.iter().map(|source| source.errors.as_ref().unwrap().each()[0]);
-    let logs: Vec<_> = quoted.map(|quoted| vec![libm::log(quoted / 2.0)]).collect();
+    let logs_of_run = |run| {
+        let generator = Generator::of_run(&scene, run);
+        [0, 1].map(|source| libm::log(generator.design().errors(source).unwrap()[0] / 2.0)).to_vec()
+    };
+    let logs: Vec<_> = (0..2000).map(logs_of_run).collect();
     assert_mean(&logs, 0.0, |log| log[0]);
     assert_mean(&logs, 0.04, |log| log[0] * log[0]);
+    assert_mean(&logs, 0.0, |log| log[0] * log[1]);
 }
 
 #[test]

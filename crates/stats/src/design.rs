@@ -78,6 +78,17 @@ impl Design {
         self.sources[source].errors.as_ref().map(ErrorBars::each)
     }
 
+    /// The same design with each source's error bars divided by its factor.
+    pub fn with_errors_divided(&self, factors: impl IntoIterator<Item = f64>) -> Self {
+        let mut design = self.clone();
+        for (source, factor) in design.sources.iter_mut().zip(factors) {
+            source.errors = source.errors.as_ref().and_then(|errors| {
+                ErrorBars::new(&errors.each.iter().map(|error| error / factor).collect::<Vec<_>>())
+            });
+        }
+        design
+    }
+
     /// The variance below which a curve is flat: that of the magnitudes' rounding errors.
     pub(crate) fn flat_variance(&self) -> f64 {
         let largest = self.sources.iter().fold(1.0_f64, |most, source| most.max(source.mag.abs()));

@@ -1,6 +1,6 @@
 //! Numbers that describe curves and rates, as opposed to tests.
 
-use statrs::distribution::{ContinuousCDF, Discrete, Hypergeometric, Normal};
+use statrs::distribution::{Discrete, Hypergeometric};
 use statrs::statistics::{Data, Min, OrderStatistics};
 
 use crate::distribution::Null;
@@ -86,9 +86,12 @@ pub fn duty_cycle(nights: &[(bool, f64)]) -> Option<f64> {
     (total > 0.0 && total.is_finite()).then(|| 100.0 * variable / total)
 }
 
+/// The half width of a 95% interval, in standard deviations.
+pub(crate) const Z_95: f64 = 1.959_963_984_540_054;
+
 /// The 95% Wilson interval of a rate. `None` of no trials.
 pub fn wilson_interval(successes: u64, trials: u64) -> Option<(f64, f64)> {
-    const Z: f64 = 1.959_963_984_540_054;
+    const Z: f64 = Z_95;
     let (k, n) = (successes as f64, trials as f64);
     let (centre, half) = (k + Z * Z / 2.0, Z * (k * (n - k) / n + Z * Z / 4.0).sqrt());
     let low = if successes == 0 { 0.0 } else { (centre - half) / (n + Z * Z) };
@@ -119,12 +122,4 @@ pub fn same_rate_p(first: (u64, u64), second: (u64, u64)) -> f64 {
     let terms = (law.min()..=successes).rev().map(|count| libm::exp(law.ln_pmf(count)));
     let first_term = libm::exp(law.ln_pmf(successes));
     (2.0 * terms.take_while(|&term| term > first_term * f64::EPSILON).sum::<f64>()).min(1.0)
-}
-
-/// The one-sided p of so many successes if their true rate were `rate`, by the score test. It is
-/// below 0.025 exactly when the [`wilson_interval`] lies above `rate`.
-pub fn higher_rate_p(successes: u64, trials: u64, rate: f64) -> f64 {
-    let expected = trials as f64 * rate;
-    Normal::new(expected, (expected * (1.0 - rate)).sqrt())
-        .map_or(1.0, |law| law.sf(successes as f64))
 }

@@ -2,6 +2,7 @@ use std::fmt::Debug;
 
 use crate::distribution::Null;
 use crate::formula::Registers;
+use crate::method::simulated_null::NullSimulation;
 use crate::spread::Spread;
 use crate::{Curves, Design, Real, Reason, VectorPath};
 
@@ -140,6 +141,17 @@ pub(crate) trait Statistic: Clone + Debug + Send + Sync + 'static {
         Reason::FlatCurve
     }
 
+    /// Whether its p may depend on the error bars. If so, it is planned anew for each simulated night
+    /// that has error bars of its own, which is slow.
+    fn reads_errors(&self, _plan: &Self::Plan) -> bool {
+        true
+    }
+
+    /// How its null distribution is simulated, if it is.
+    fn null_simulation(&self) -> Option<&NullSimulation> {
+        None
+    }
+
     /// The least p that it can give, if its null distribution is simulated.
     fn least_p(&self) -> Option<f64> {
         None
@@ -149,4 +161,14 @@ pub(crate) trait Statistic: Clone + Debug + Send + Sync + 'static {
     fn named_stars(&self) -> Vec<&str> {
         Vec::new()
     }
+}
+
+/// A test's plan, once its needs are seen to be met.
+pub(crate) fn plan<S: Statistic>(
+    test: &S,
+    design: &Design,
+    stars: usize,
+) -> Result<S::Plan, Reason> {
+    test.needs().check(design, stars)?;
+    test.plan(design, stars)
 }

@@ -1,9 +1,10 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use crate::batch::{BatchMember, CriticalValues};
+use crate::batch::{BatchMember, CriticalValues, margin_levels};
 use crate::distribution::Null;
-use crate::statistic::{Magnitudes, Statistic, Task};
+use crate::method::simulated_null::NullSimulation;
+use crate::statistic::{Magnitudes, Statistic, Task, plan};
 use crate::{About, Alpha, BatchTest, Curves, Design, Needs, Reason, Workspace};
 
 /// A variability test with its options, or several that must all reject.
@@ -107,6 +108,11 @@ impl Test {
         self.members.iter().filter_map(|member| member.least_p()).reduce(f64::max)
     }
 
+    /// How each of its simulated null distributions is made.
+    pub fn null_simulations(&self) -> impl Iterator<Item = &NullSimulation> {
+        self.members.iter().filter_map(|member| member.null_simulation())
+    }
+
     /// The stars that it asks for by name.
     pub fn named_stars(&self) -> Vec<&str> {
         self.members.iter().flat_map(|member| member.named_stars()).collect()
@@ -149,11 +155,18 @@ impl Test {
         alphas: &[Alpha],
     ) -> Result<BatchTest, Reason> {
         assert!(counts.is_sorted(), "star counts rise");
-        let members = self.members.iter().map(|member| member.batch(design, counts, alphas));
+        let has_margins = self.least_p().is_some();
+        let members = self.members.iter().map(|member| {
+            let margins = alphas.iter().filter(|_| has_margins);
+            let margins = margins.flat_map(|&alpha| margin_levels(alpha, member.least_p()));
+            let levels: Vec<_> = alphas.iter().copied().chain(margins).collect();
+            member.batch(design, counts, &levels)
+        });
         Ok(BatchTest {
             members: members.collect::<Result<_, _>>()?,
             statistics: counts.len() * design.targets.len(),
             alphas: alphas.len(),
+            has_margins,
             flat_variance: design.flat_variance(),
         })
     }
@@ -164,6 +177,7 @@ trait AnyStatistic: Debug + Send + Sync {
     fn fingerprint(&self) -> String;
     fn needs(&self) -> Needs;
     fn least_p(&self) -> Option<f64>;
+    fn null_simulation(&self) -> Option<&NullSimulation>;
     fn named_stars(&self) -> Vec<&str>;
     fn warning(&self, frames: usize) -> Option<String>;
     fn caution(&self, curves: &Curves, stars: usize) -> Option<String>;
@@ -177,16 +191,6 @@ trait AnyStatistic: Debug + Send + Sync {
     ) -> Result<Box<dyn BatchMember>, Reason>;
 }
 
-/// A test's plan, once its needs are seen to be met.
-pub(crate) fn plan<S: Statistic>(
-    test: &S,
-    design: &Design,
-    stars: usize,
-) -> Result<S::Plan, Reason> {
-    test.needs().check(design, stars)?;
-    test.plan(design, stars)
-}
-
 impl<S: Statistic> AnyStatistic for S {
     fn fingerprint(&self) -> String {
         Statistic::fingerprint(self)
@@ -198,6 +202,10 @@ impl<S: Statistic> AnyStatistic for S {
 
     fn least_p(&self) -> Option<f64> {
         Statistic::least_p(self)
+    }
+
+    fn null_simulation(&self) -> Option<&NullSimulation> {
+        Statistic::null_simulation(self)
     }
 
     fn named_stars(&self) -> Vec<&str> {
@@ -233,7 +241,6 @@ impl<S: Statistic> AnyStatistic for S {
         counts: &[usize],
         alphas: &[Alpha],
     ) -> Result<Box<dyn BatchMember>, Reason> {
-        let plans = counts.iter().map(|&stars| plan(self, design, stars));
-        Ok(Box::new(CriticalValues::new(self, design, plans.collect::<Result<_, _>>()?, alphas)))
+        Ok(Box::new(CriticalValues::new(self, design, counts, alphas)?))
     }
 }

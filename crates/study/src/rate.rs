@@ -11,9 +11,19 @@ pub struct Rate {
 }
 
 impl Rate {
-    /// A run that could not be tested is no evidence either way. `None` if none could be.
-    pub fn of(Count { rejections, failed }: Count, runs: u64) -> Option<Self> {
-        let interval = wilson_interval(rejections, runs - failed)?;
-        Some(Self { value: rejections as f64 / (runs - failed) as f64, interval })
+    /// A run in which the test has no value is no rejection. `None` if it has one in no run.
+    ///
+    /// The interval is Wilson's. The error of a simulated critical value is independent of that of the
+    /// runs, so on each side the two are added in quadrature.
+    pub fn of(count: Count, runs: u64) -> Option<Self> {
+        let (low, high) =
+            wilson_interval(count.rejections, runs).filter(|_| count.failed < runs)?;
+        let value = count.rejections as f64 / runs as f64;
+        let widening = |half_width: f64, nights: u64| {
+            libm::hypot(half_width, nights as f64 / runs as f64) - half_width
+        };
+        let low = low - widening(value - low, count.marginal);
+        let high = high + widening(high - value, count.near_misses);
+        Some(Self { value, interval: (low.max(0.0), high.min(1.0)) })
     }
 }

@@ -110,7 +110,7 @@ pub(crate) const ALL: &[Builtin] = &[
                 "scatter",
                 Type::bare(0.0, 3.0),
                 "0",
-                "The standard deviation of the factor's logarithm from source to source.",
+                "The standard deviation of the factor's logarithm. Each source draws its factor anew in each run.",
             ),
         ],
         |args| {

@@ -2,20 +2,23 @@
 
 mod analysis;
 mod observations;
+mod sampling;
 mod scan;
 mod simulation;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
+use microvar_study::NamedTest;
+use microvar_study::analysis::Request;
 
 pub use analysis::AnalysisJob;
 pub(crate) use observations::{Observations, Origin};
+pub use sampling::Sampling;
 pub use scan::{ScanJob, ScanShard};
 pub use simulation::{Combination, KeptRuns, Simulation};
 
-use crate::digest::{digest, digest_debug};
+use crate::digest::digest_debug;
 use crate::tabulate::{self, Output};
 
 /// A declaration that gives results.
@@ -44,18 +47,6 @@ pub enum Work {
     Audit(Arc<Output>),
 }
 
-/// What chance has to do with a job's results.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Sampling {
-    /// The seeds.
-    pub seeds: Vec<u64>,
-    /// The numbers of runs.
-    pub runs: Vec<u64>,
-    /// A hash of the fingerprint of all else that the results depend on.
-    pub model: String,
-}
-
 impl Job {
     /// A hash of everything that its results depend on, apart from the program and a scan's files.
     /// It means something only within one build of the program, as the cache and shards use it.
@@ -68,24 +59,18 @@ impl Job {
         }
     }
 
-    /// How its results were sampled, if they are simulated. Any release may compare it with its own.
+    /// What chance has to do with its results.
     pub fn sampling(&self) -> Sampling {
-        let replay = match &self.work {
-            Work::Simulation(simulation) => {
-                let all = |of: fn(&Combination) -> u64| {
-                    simulation.combinations().map(of).collect::<BTreeSet<_>>().into_iter().collect()
-                };
-                let models: BTreeSet<_> =
-                    simulation.combinations().map(Combination::model).collect();
-                let (seeds, runs) = (all(|each| each.experiment.scene.seed), all(|each| each.runs));
-                return Sampling { seeds, runs, model: digest(format!("{models:?}")) };
+        match &self.work {
+            Work::Simulation(simulation) => Sampling::of_simulation(simulation),
+            Work::Scan(scan) => Sampling::of_curves(scan.replay(), []),
+            Work::Analysis(analysis) => {
+                let Request { tests, status, .. } = &analysis.request;
+                let parts = status.iter().flat_map(NamedTest::parts);
+                Sampling::of_curves(analysis.replay.clone(), tests.iter().chain(parts))
             }
-            Work::Scan(scan) => scan.replay(),
-            Work::Analysis(analysis) => analysis.replay.clone(),
-            Work::Audit(_) => None,
-        };
-        let sampling = |(seed, model)| Sampling { seeds: vec![seed], runs: Vec::new(), model };
-        replay.map(sampling).unwrap_or_default()
+            Work::Audit(_) => Sampling::default(),
+        }
     }
 }
 

@@ -81,6 +81,11 @@ impl Combination {
     pub(crate) fn model(&self) -> String {
         digest(self.experiment.fingerprint())
     }
+
+    /// The same, less the runs and the seeds of simulated null distributions.
+    pub(crate) fn model_without_nulls(&self) -> String {
+        digest(self.experiment.fingerprint_without_nulls())
+    }
 }
 
 /// One case of one combination. It has no count until it has run.
@@ -257,7 +262,7 @@ impl Simulation {
         let failing = rows.filter(|row| row.count.is_some_and(|count| count.failed > 0));
         for test in distinct(failing.map(|row| &row.of.tests[row.case.test].name)) {
             warnings.push(format!(
-                "{test} could not be computed in some runs, which its rates leave out"
+                "{test} could not be computed in some runs, which count as no rejection"
             ));
         }
         let each_run = self

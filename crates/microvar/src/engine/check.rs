@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use microvar_eval::{Inputs, Plan};
 use serde::Serialize;
 
-use super::compare::{Comparison, same_table};
+use super::compare::{Comparison, is_resampled, same_table};
 use super::failure::Outcome;
 use super::folder::Folder;
 use super::record::{Record, Stored};
-use super::runner::Finished;
+use super::runner::{Finished, Runner};
 
 #[derive(Serialize)]
 pub struct Findings {
@@ -37,16 +38,47 @@ fn differing<'a>(
     a.keys().chain(b.keys()).filter(|key| a.get(*key) != b.get(*key)).collect()
 }
 
+/// The experiment with its seeds and numbers of runs as they were stored, since a paper may quote
+/// them. `None` if no parameter gives it others.
+fn with_stored_sampling(
+    (runner, inputs): (&Runner, &Inputs),
+    plan: &Plan,
+    [old, new]: [&Record; 2],
+) -> Option<Plan> {
+    // All else about a resampled job is unchanged, so its changed parameters only set its sampling.
+    let resampled =
+        plan.jobs.iter().map(|(job, _)| job).filter(|job| is_resampled(&job.name, old, new));
+    let read: BTreeSet<_> = resampled.flat_map(|job| &job.inputs).collect();
+    let restored: BTreeMap<_, _> = (old.provenance.parameters.iter())
+        .filter(|(name, value)| {
+            read.contains(name) && plan.parameters.get(*name).is_some_and(|now| now != *value)
+        })
+        .map(|(name, value)| (name.as_str(), format!("{name}={value}")))
+        .collect();
+    if restored.is_empty() {
+        return None;
+    }
+    let mut inputs = inputs.clone();
+    inputs.sets.retain(|set| !restored.contains_key(set.split('=').next().unwrap_or(set).trim()));
+    inputs.sets.extend(restored.into_values());
+    runner.plan(&inputs).ok()
+}
+
 impl Findings {
     /// Compares the results, and also the files in `out` if that is given.
-    pub fn new(finished: &Finished, stored: &Stored, out: Option<&Path>) -> Outcome<Self> {
+    /// `origin` is what made the fresh ones.
+    pub fn new(
+        origin: (&Runner, &Inputs),
+        finished: &Finished,
+        stored: &Stored,
+        out: Option<&Path>,
+    ) -> Outcome<Self> {
         let (record, old) = (Record::new(finished)?, &stored.record);
+        let restored = with_stored_sampling(origin, &finished.plan, [old, &record]);
+        let stored_plan = restored.as_ref().unwrap_or(&finished.plan);
         let rederived = || {
-            let derived = finished
-                .plan
-                .present(&stored.results)
-                .map(|shown| shown.derived)
-                .unwrap_or_default();
+            let derived =
+                stored_plan.present(&stored.results).map(|shown| shown.derived).unwrap_or_default();
             let kept = derived.into_iter().filter(|(name, table)| {
                 stored.results.get(name).is_some_and(|old| same_table(old, table))
             });
@@ -84,6 +116,10 @@ impl Findings {
                     format!("the {what} of {name} went from {} to {}", list(before), list(now))
                 }));
             }
+            let redrawn = now.redrawn_nulls(before).into_keys();
+            causes.extend(redrawn.map(|test| {
+                format!("the null distribution of {test} in {name} has other runs or another seed")
+            }));
         }
         causes.extend(record.provenance.changes_since(&old.provenance, |_| true));
         if causes.is_empty() && comparison.differs() {
@@ -94,8 +130,8 @@ impl Findings {
         if let Some(out) = out {
             // Numbers that moved only by chance do not make a file stale. So the files are
             // compared with what the stored numbers give, and not with what the fresh ones give.
-            let again = (comparison.moved > 0 && !comparison.differs())
-                .then(|| finished.plan.present(&stored.results).ok())
+            let again = ((comparison.moved > 0 || restored.is_some()) && !comparison.differs())
+                .then(|| stored_plan.present(&stored.results).ok())
                 .flatten();
             let again = again
                 .map(|shown| finished.generate(&stored.results, &shown, &stored.warnings))

@@ -1,9 +1,9 @@
 //! Sorts each number of two sets of results into identical, moved by chance, or changed.
 
-use std::collections::{BTreeSet, HashMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 
 use microvar_eval::{Cell, Results, Row, Table, limits};
-use microvar_stats::measure::same_rate_p;
+use microvar_stats::measure::{same_rate_p, wilson_interval};
 
 use super::record::Record;
 
@@ -11,6 +11,8 @@ use super::record::Record;
 const FALSE_ALARM: f64 = 0.005;
 /// The columns of a simulation that follow from its counts.
 const SAMPLED: [&str; 6] = ["runs", "failed", "rejections", "rate", "low", "high"];
+/// The columns of an analysis that follow from a test's null distribution.
+const OF_NULL: [&str; 3] = ["p", "log10_p", "critical"];
 
 #[derive(Debug, Default)]
 pub(super) struct Comparison {
@@ -23,27 +25,44 @@ pub(super) struct Comparison {
     pub(super) removed: Vec<String>,
 }
 
+/// The tests whose null distributions were simulated anew, with their old and new numbers of runs.
+type RedrawnNulls = BTreeMap<String, [u64; 2]>;
+
 /// How a result may differ without having changed.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(PartialEq)]
 enum Tolerance {
     None,
-    /// Its counts may move within their sampling error.
-    Counts,
+    /// Its counts may move within their sampling error, and within that of these null distributions.
+    Counts(RedrawnNulls),
+    /// The p values of these tests may move within their sampling error.
+    PValues(RedrawnNulls),
     /// It is of single simulated nights, which a new seed replaces, or it follows from other results.
     Redrawn,
 }
 
 fn tolerance(name: &str, old: &Record, new: &Record) -> Tolerance {
     let job = name.split('.').next().unwrap_or(name);
-    let [old, new] = [old, new].map(|record| record.provenance.sampling(job));
-    // A difference is put down to chance only if the seed or the runs changed, and nothing else did.
-    match old.zip(new).filter(|(old, new)| {
-        old.model == new.model && (old.seeds != new.seeds || old.runs != new.runs)
-    }) {
-        Some((_, new)) if new.runs.is_empty() || name != job => Tolerance::Redrawn,
-        Some(_) => Tolerance::Counts,
-        None => Tolerance::None,
+    let [Some(old), Some(new)] = [old, new].map(|record| record.provenance.sampling(job)) else {
+        return Tolerance::None;
+    };
+    let (nulls, is_simulation) = (new.redrawn_nulls(old), !new.runs.is_empty());
+    // A difference is put down to chance only if seeds or runs changed, and nothing else did.
+    let is_resampled = new.has_model_of(old)
+        && (old.seeds != new.seeds || old.runs != new.runs || is_simulation && !nulls.is_empty());
+    if is_resampled && is_simulation && name == job {
+        Tolerance::Counts(nulls)
+    } else if is_resampled {
+        Tolerance::Redrawn
+    } else if !is_simulation && name == job && !nulls.is_empty() {
+        Tolerance::PValues(nulls)
+    } else {
+        Tolerance::None
     }
+}
+
+/// Whether a job's results may have moved by chance.
+pub(super) fn is_resampled(job: &str, old: &Record, new: &Record) -> bool {
+    tolerance(job, old, new) != Tolerance::None
 }
 
 /// Stored results may lack a column, or have one that a fresh run lacks. It then counts as empty.
@@ -52,22 +71,64 @@ fn cell<'a>(row: Row<'a>, column: &str) -> &'a Cell {
     row.get(column)
 }
 
-/// Whether two rows' counts could come from one rate, at this level for each row.
-fn by_chance(old: Row, new: Row, level: f64) -> bool {
-    let rate = || {
-        Some(
-            cell(old, "rejections").number()?
-                / (cell(old, "runs").number()? - cell(old, "failed").number()?),
-        )
-    };
-    cell(old, "rate").number() == rate().filter(|rate| rate.is_finite())
-        && ["rejections", "failed"].into_iter().all(|column| {
-            let count = |row: Row| {
-                Some((cell(row, column).number()? as u64, cell(row, "runs").number()? as u64))
-                    .filter(|(count, runs)| count <= runs && *runs <= limits::RUNS)
-            };
-            count(old).zip(count(new)).is_some_and(|(old, new)| same_rate_p(old, new) >= level)
-        })
+/// The count in a column of a simulation's row, and the runs.
+fn counted(row: Row, column: &str) -> Option<(u64, u64)> {
+    Some((cell(row, column).number()? as u64, cell(row, "runs").number()? as u64))
+        .filter(|(count, runs)| count <= runs && *runs <= limits::RUNS)
+}
+
+/// The rejections and the runs that would give a row's rate and an interval as wide as its own, if
+/// its null distribution were exact.
+fn effective_count(row: Row) -> Option<(u64, u64)> {
+    let (rejections, runs) = counted(row, "rejections")?;
+    let (low, high) = wilson_interval(rejections, runs)?;
+    let width = cell(row, "high").number()? - cell(row, "low").number()?;
+    let ratio = ((high - low) / width).min(1.0);
+    let scaled = |count: u64| (count as f64 * ratio * ratio).round() as u64;
+    Some((scaled(rejections), scaled(runs)))
+}
+
+/// The nights of a simulated null distribution that give a row's p, and all its nights. The p is
+/// halved, since it may be of two tails.
+fn count_behind_p(row: Row, null_runs: u64) -> Option<(u64, u64)> {
+    let p = cell(row, "p").number().filter(|p| (0.0..=1.0).contains(p))?;
+    (null_runs <= limits::NULL_RUNS).then(|| ((0.5 * p * null_runs as f64) as u64, null_runs))
+}
+
+impl Tolerance {
+    /// Whether two rows that differ in these columns could do so by chance, at this level for each row.
+    fn allows(&self, old: Row, new: Row, columns: &[&String], level: f64) -> bool {
+        let only = |known: &[&str]| columns.iter().all(|column| known.contains(&column.as_str()));
+        let alike = |old: Option<_>, new: Option<_>| {
+            old.zip(new).is_some_and(|(old, new)| same_rate_p(old, new) >= level)
+        };
+        let test = cell(new, "test").text().unwrap_or_default();
+        match self {
+            Self::None => false,
+            Self::Redrawn => true,
+            Self::PValues(nulls) => nulls.get(test).is_some_and(|&[old_runs, new_runs]| {
+                only(&OF_NULL)
+                    && alike(count_behind_p(old, old_runs), count_behind_p(new, new_runs))
+            }),
+            Self::Counts(nulls) => {
+                let rejections = |row| {
+                    if nulls.contains_key(test) {
+                        effective_count(row)
+                    } else {
+                        counted(row, "rejections")
+                    }
+                };
+                // A rate that does not follow from its counts was edited.
+                let rate =
+                    counted(old, "rejections").map(|(count, runs)| count as f64 / runs as f64);
+                only(&SAMPLED)
+                    && cell(old, "rate").number()
+                        == rate.filter(|_| !same(cell(old, "failed"), cell(old, "runs")))
+                    && alike(rejections(old), rejections(new))
+                    && alike(counted(old, "failed"), counted(new, "failed"))
+            }
+        }
+    }
 }
 
 /// Whether two tables hold the same, whatever became of their numbers' types in storage.
@@ -100,7 +161,7 @@ impl Comparison {
         };
         let sampled: usize = new
             .iter()
-            .filter(|(name, _)| free(name) == Tolerance::Counts)
+            .filter(|(name, _)| matches!(free(name), Tolerance::Counts(_) | Tolerance::PValues(_)))
             .map(|(_, table)| table.rows.len())
             .sum();
         let (mut comparison, empty) = (Self::default(), Table::default());
@@ -140,11 +201,7 @@ impl Comparison {
                 values.partition(|column| same(cell(before, column), cell(row, column)));
             self.identical +=
                 equal.iter().filter(|column| cell(row, column).number().is_some()).count();
-            let only_counts = different.iter().all(|column| SAMPLED.contains(&column.as_str()));
-            if different.is_empty()
-                || tolerance == Tolerance::Redrawn
-                || (tolerance == Tolerance::Counts && only_counts && by_chance(before, row, level))
-            {
+            if different.is_empty() || tolerance.allows(before, row, &different, level) {
                 self.moved += different.len();
             } else {
                 self.changed += different.len();

@@ -41,7 +41,7 @@ pub struct Provenance {
     /// The form of each job's `model`. The first release wrote form 1, and not this field.
     fingerprint: Option<u64>,
     pub experiment: String,
-    parameters: BTreeMap<String, String>,
+    pub parameters: BTreeMap<String, String>,
     experiment_files: Digests,
     data_files: Digests,
     templates: Digests,

@@ -30,11 +30,36 @@ const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum JobShard {
-    /// For each combination of swept values and each row, the rejections and the failed runs.
-    Counts(Vec<Vec<[u64; 2]>>),
+    /// For each combination of swept values, the count of each row.
+    Counts(Vec<Vec<StoredCount>>),
     /// The same, and each combination's kept runs.
-    Runs(Vec<Vec<[u64; 2]>>, Vec<KeptRuns>),
+    Runs(Vec<Vec<StoredCount>>, Vec<KeptRuns>),
     Sources(ScanShard),
+}
+
+/// A [`Count`] as shards and the cache hold it: its fields in order, the last two only if they are needed.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(super) enum StoredCount {
+    Short([u64; 2]),
+    Whole([u64; 4]),
+}
+
+impl StoredCount {
+    fn new(Count { rejections, failed, marginal, near_misses }: Count) -> Self {
+        match (marginal, near_misses) {
+            (0, 0) => Self::Short([rejections, failed]),
+            _ => Self::Whole([rejections, failed, marginal, near_misses]),
+        }
+    }
+
+    fn count(self) -> Count {
+        let [rejections, failed, marginal, near_misses] = match self {
+            Self::Short([rejections, failed]) => [rejections, failed, 0, 0],
+            Self::Whole(all) => all,
+        };
+        Count { rejections, failed, marginal, near_misses }
+    }
 }
 
 /// The parts of all shards, by job.
@@ -83,7 +108,7 @@ impl Finished {
 #[derive(Serialize, Deserialize)]
 struct Checkpoint {
     next: u64,
-    counts: Vec<[u64; 2]>,
+    counts: Vec<StoredCount>,
 }
 
 pub struct Runner {
@@ -213,7 +238,7 @@ impl Runner {
         combination: &Combination,
         runs: Range<u64>,
         bar: &ProgressBar,
-    ) -> Vec<[u64; 2]> {
+    ) -> Vec<StoredCount> {
         let key =
             self.cache.as_ref().map(|cache| (cache, format!("{} {runs:?}", combination.digest())));
         let stored =
@@ -227,7 +252,7 @@ impl Runner {
         );
         let mut done = stored.unwrap_or_else(|_| Checkpoint {
             next: runs.start,
-            counts: vec![[0; 2]; combination.cases.len()],
+            counts: vec![StoredCount::new(Count::default()); combination.cases.len()],
         });
         bar.inc(done.next - runs.start);
         if done.next == runs.end {
@@ -238,9 +263,11 @@ impl Runner {
             (MonteCarlo::new(&combination.experiment), SLICE.0, Instant::now());
         while done.next < runs.end {
             let (start, end) = (Instant::now(), runs.end.min(done.next + slice));
-            for (sum, count) in done.counts.iter_mut().zip(engine.count(done.next..end, self.path))
+            for (sum, mut count) in
+                done.counts.iter_mut().zip(engine.count(done.next..end, self.path))
             {
-                *sum = [sum[0] + count.rejections, sum[1] + count.failed];
+                count += sum.count();
+                *sum = StoredCount::new(count);
             }
             bar.inc(end - std::mem::replace(&mut done.next, end));
             if start.elapsed() < SLICE.1 {
@@ -279,8 +306,8 @@ fn joined(simulation: &Simulation, shards: Vec<JobShard>) -> Option<Output> {
         if !counts.iter().map(Vec::len).eq(sums.iter().map(Vec::len)) {
             return None;
         }
-        for (sum, &[rejections, failed]) in sums.iter_mut().flatten().zip(counts.iter().flatten()) {
-            *sum += Count { rejections, failed };
+        for (sum, stored) in sums.iter_mut().flatten().zip(counts.iter().flatten()) {
+            *sum += stored.count();
         }
     }
     let due = simulation.combinations().map(|each| each.runs * each.kept().count() as u64);

@@ -26,9 +26,14 @@ pub(crate) trait FaultModel: Debug + Send + Sync + 'static {
     /// What it adds to a source's magnitudes.
     fn process(&self, times: &[f64], source: &SimulatedSource) -> Option<(Process, Sharing)>;
 
-    /// A source's true errors over its quoted ones.
-    fn understatement(&self, _source: &SimulatedSource) -> f64 {
+    /// The median of a source's true errors over its quoted ones.
+    fn understatement(&self) -> f64 {
         1.0
+    }
+
+    /// The standard deviation of that ratio's logarithm. Each source draws its ratio in each run.
+    fn understatement_scatter(&self) -> f64 {
+        0.0
     }
 }
 

@@ -1,15 +1,14 @@
 use super::model::{FaultModel, Sharing};
 use crate::SimulatedSource;
 use crate::process::Process;
-use crate::random::{Key, Stream};
 
 /// Error bars that misstate the noise. The magnitudes are unchanged.
 #[derive(Clone, Copy, Debug)]
 pub struct WrongErrors {
     /// The true errors over the quoted ones.
     pub factor: f64,
-    /// The standard deviation of the factor's logarithm from source to source. A source's own factor
-    /// depends on its name alone, so it is the same in every run and for every seed.
+    /// The standard deviation of the factor's logarithm from source to source. Each source draws its
+    /// factor anew in each run.
     pub scatter: f64,
 }
 
@@ -26,10 +25,11 @@ impl FaultModel for WrongErrors {
         None
     }
 
-    fn understatement(&self, source: &SimulatedSource) -> f64 {
-        let mut factor = self.factor;
-        Stream::new(Key::new(0, &source.name, self.name()), 0)
-            .normals(1, |_, deviate| factor *= libm::exp(self.scatter * deviate.0[0]));
-        factor
+    fn understatement(&self) -> f64 {
+        self.factor
+    }
+
+    fn understatement_scatter(&self) -> f64 {
+        self.scatter
     }
 }

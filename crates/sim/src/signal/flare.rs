@@ -34,6 +34,10 @@ impl SignalModel for Flare {
         self.at.is_none()
     }
 
+    fn is_random(&self) -> bool {
+        self.at.is_none()
+    }
+
     fn process(&self, times: &[f64]) -> Process {
         let (earliest, latest) = self.at.map_or((times[0], times[times.len() - 1]), |at| (at, at));
         let Self { rise, decay, amplitude, .. } = *self;

@@ -23,6 +23,11 @@ pub(crate) trait SignalModel: Debug + Send + Sync + 'static {
 
     fn process(&self, times: &[f64]) -> Process;
 
+    /// Whether it has random numbers of its own.
+    fn is_random(&self) -> bool {
+        true
+    }
+
     /// The time, in seconds, over which it changes by its size, if that is one of its parameters.
     fn per(&self) -> Option<f64> {
         None
@@ -58,7 +63,7 @@ pub(crate) enum Model {
     Redrawn(Recipe, Vec<Option<Formula>>, Arc<Signal>),
 }
 
-/// One component of a source's variability.
+/// One component of a source's variability. Within a source, its copies have the same random numbers.
 #[derive(Clone)]
 pub struct Signal {
     pub(crate) model: Model,
@@ -105,6 +110,15 @@ impl Signal {
     /// Its name, on which its random numbers depend.
     pub(crate) fn name(&self) -> &'static str {
         self.typical().map_or("shape", SignalModel::name)
+    }
+
+    /// The place of the first of `signals` that has its random numbers. It must be among them.
+    pub(crate) fn first_use(&self, signals: &[Self]) -> usize {
+        let is_copy = |other: &Self| {
+            let models = self.typical().filter(|model| model.is_random()).zip(other.typical());
+            std::ptr::eq(self, other) || models.is_some_and(|(a, b)| std::ptr::addr_eq(a, b))
+        };
+        signals.iter().position(is_copy).expect("it is among them")
     }
 
     /// The model's name, the name of the parameter that sets its size, and that size in magnitudes.

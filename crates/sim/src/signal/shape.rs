@@ -47,6 +47,10 @@ impl SignalModel for Shape {
         self.0.reads(Input::Duration)
     }
 
+    fn is_random(&self) -> bool {
+        false
+    }
+
     fn process(&self, times: &[f64]) -> Process {
         Process::Fixed(values(&self.0, times))
     }

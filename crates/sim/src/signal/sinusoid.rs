@@ -26,6 +26,10 @@ impl SignalModel for Sinusoid {
         ("amplitude", self.amplitude)
     }
 
+    fn is_random(&self) -> bool {
+        self.phase.is_none()
+    }
+
     fn process(&self, times: &[f64]) -> Process {
         let parts = times.iter().map(|time| {
             let cycles = time / self.period + self.phase.unwrap_or(0.0);

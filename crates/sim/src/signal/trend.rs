@@ -31,6 +31,10 @@ impl SignalModel for Trend {
         self.per.is_none()
     }
 
+    fn is_random(&self) -> bool {
+        false
+    }
+
     fn process(&self, times: &[f64]) -> Process {
         let (middle, length) =
             ((times[0] + times[times.len() - 1]) / 2.0, times[times.len() - 1] - times[0]);

@@ -47,8 +47,13 @@ pub enum Null {
     VonNeumann(f64),
     /// A ratio of quadratic forms, upper tail.
     Ratio(Arc<QuadraticRatio>),
-    /// Simulated values in rising order, upper tail.
-    Sample(Arc<[f64]>),
+    /// Simulated values, upper tail.
+    Sample {
+        /// The values, in rising order.
+        values: Arc<[f64]>,
+        /// The simulated nights. One on which the statistic has no value lies in neither tail.
+        runs: usize,
+    },
     /// The lower tail of a distribution that is given by its upper one.
     Lower(Box<Self>),
     /// Twice the lesser tail of such a distribution.
@@ -68,17 +73,14 @@ pub enum Tail {
 
 /// The logarithm of the p of a simulated test (Davison and Hinkley 1997): the night itself counts as
 /// one more run, so p is never 0.
-fn ln_share(as_extreme: usize, sample: &[f64]) -> f64 {
-    if sample.is_empty() {
-        f64::NAN
-    } else {
-        libm::log((as_extreme + 1) as f64 / (sample.len() + 1) as f64)
-    }
+fn ln_share(as_extreme: usize, runs: usize) -> f64 {
+    libm::log((as_extreme + 1) as f64 / (runs + 1) as f64)
 }
 
-/// How many values of a sample may be as extreme as a statistic that rejects, if any may.
-fn most_extreme(sample: &[f64], ln_alpha: f64) -> Option<usize> {
-    (0..sample.len()).take_while(|&count| ln_share(count, sample) < ln_alpha).last()
+/// How many simulated nights may be as extreme as a statistic that rejects, if any may.
+fn most_extreme(runs: usize, alpha: Alpha) -> Option<usize> {
+    let ln_alpha = alpha.ln();
+    (0..runs).take_while(|&count| ln_share(count, runs) < ln_alpha).last()
 }
 
 fn half(alpha: Alpha) -> Alpha {
@@ -101,7 +103,9 @@ impl Null {
             Self::HalfNormal => (ln_normal_above(x) + LN_2).min(0.0),
             Self::VonNeumann(shape) => ln_beta_below(*shape, *shape, x, 4.0 - x),
             Self::Ratio(ratio) => ratio.ln_above(x),
-            Self::Sample(all) => ln_share(all.len() - all.partition_point(|&value| value < x), all),
+            Self::Sample { values, runs } => {
+                ln_share(values.len() - values.partition_point(|&value| value < x), *runs)
+            }
             Self::Lower(law) => law.ln_below(x),
             Self::TwoSided(law) => (law.ln_p(x).min(law.ln_below(x)) + LN_2).min(0.0),
         }
@@ -118,7 +122,9 @@ impl Null {
     /// The other tail of a distribution that is given by its upper one.
     fn ln_below(&self, x: f64) -> f64 {
         match self {
-            Self::Sample(all) => ln_share(all.partition_point(|&value| value <= x), all),
+            Self::Sample { values, runs } => {
+                ln_share(values.partition_point(|&value| value <= x), *runs)
+            }
             Self::NormalAbove => ln_normal_above(-x),
             _ => libm::log((-libm::expm1(self.ln_p(x))).max(f64::MIN_POSITIVE)),
         }
@@ -127,9 +133,8 @@ impl Null {
     /// The value below which that other tail is less than `alpha`.
     fn lower_critical(&self, alpha: Alpha) -> f64 {
         match self {
-            Self::Sample(all) => {
-                most_extreme(all, alpha.ln()).map_or(f64::NEG_INFINITY, |count| all[count])
-            }
+            Self::Sample { values, runs } => most_extreme(*runs, alpha)
+                .map_or(f64::NEG_INFINITY, |count| *values.get(count).unwrap_or(&f64::INFINITY)),
             Self::NormalAbove => -self.critical(alpha),
             _ => libm::exp(falling_root(
                 |y| alpha.ln() - self.ln_below(libm::exp(y)),
@@ -154,8 +159,10 @@ impl Null {
             Self::NormalBelow => -Self::NormalAbove.critical(alpha),
             Self::VonNeumann(_) => falling_root(|x| -excess(x), 0.0, 4.0, 1e-13),
             Self::Ratio(ratio) => ratio.quantile(alpha.ln()),
-            Self::Sample(all) => most_extreme(all, alpha.ln())
-                .map_or(f64::INFINITY, |count| all[all.len() - 1 - count]),
+            Self::Sample { values, runs } => most_extreme(*runs, alpha)
+                .map_or(f64::INFINITY, |count| {
+                    *values.iter().nth_back(count).unwrap_or(&f64::NEG_INFINITY)
+                }),
             Self::Lower(law) => law.lower_critical(alpha),
             Self::TwoSided(law) => law.critical(half(alpha)),
         }

@@ -69,6 +69,10 @@ impl Statistic for Anova {
         Needs { groups: true, ..Needs::LEAST }
     }
 
+    fn reads_errors(&self, _: &Self::Plan) -> bool {
+        false
+    }
+
     fn plan(&self, design: &Design, stars: usize) -> Result<StarRoles, Reason> {
         Reference::Brightest.roles(design, stars)
     }

@@ -34,6 +34,10 @@ impl Statistic for Bartels {
         Needs { frames: 10, ..Needs::LEAST }
     }
 
+    fn reads_errors(&self, _: &Self::Plan) -> bool {
+        false
+    }
+
     fn plan(&self, design: &Design, stars: usize) -> Result<StarRoles, Reason> {
         Reference::Brightest.roles(design, stars)
     }

@@ -41,6 +41,10 @@ impl Statistic for CTest {
         self.0.needs()
     }
 
+    fn reads_errors(&self, _: &Self::Plan) -> bool {
+        self.needs().errors
+    }
+
     fn plan(&self, design: &Design, stars: usize) -> Result<Pairs, Reason> {
         self.0.plan(design, stars)
     }

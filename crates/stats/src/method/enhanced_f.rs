@@ -93,7 +93,7 @@ impl EnhancedF {
     /// The error fit behind the test with the first `stars` stars.
     pub fn steps(&self, curves: &Curves, stars: usize) -> Result<EnhancedFSteps, Reason> {
         let design = curves.design();
-        let plans = [crate::test::plan(self, design, stars)?];
+        let plans = [crate::statistic::plan(self, design, stars)?];
         curves.check_finite(stars)?;
         let mut work = Workspace::new(design);
         let nights = &Magnitudes::observed(curves);
@@ -142,6 +142,10 @@ impl Statistic for EnhancedF {
         let stars = self.reference.size() + self.comparisons.unwrap_or(1);
         // The fit takes two degrees of freedom, so a single stacked curve needs a fourth frame.
         Needs { stars, frames: if self.comparisons == Some(1) { 4 } else { 3 }, ..Needs::LEAST }
+    }
+
+    fn reads_errors(&self, _: &Self::Plan) -> bool {
+        false
     }
 
     fn plan(&self, design: &Design, stars: usize) -> Result<StarRoles, Reason> {

@@ -134,6 +134,10 @@ impl Statistic for FTest {
         Needs { stars, errors: matches!(self.scaling, Scaling::Errors), ..Needs::LEAST }
     }
 
+    fn reads_errors(&self, _: &Self::Plan) -> bool {
+        self.needs().errors
+    }
+
     fn plan(&self, design: &Design, stars: usize) -> Result<Pairs, Reason> {
         let (named, rank) = match &self.comparison {
             Comparison::Named(name) => (Some(find(design, stars, name)?), 0),

@@ -35,6 +35,10 @@ impl Statistic for NestedAnova {
         Needs { stars: 1, groups: true, ..Needs::LEAST }
     }
 
+    fn reads_errors(&self, _: &Self::Plan) -> bool {
+        false
+    }
+
     fn plan(&self, _: &Design, stars: usize) -> Result<usize, Reason> {
         Ok(stars)
     }

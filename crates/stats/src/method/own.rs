@@ -42,6 +42,8 @@ pub(crate) struct TargetPlan {
     program: Arc<Program>,
     /// `None` if it is still to be simulated.
     null: Option<Null>,
+    /// Whether a simulated null distribution depends on the size of the error bars.
+    null_needs_errors: bool,
 }
 
 declare!(OwnStatistic {
@@ -73,16 +75,18 @@ impl OwnStatistic {
                 .ok_or(Reason::NoFreedom)
         };
         let program = Arc::new(compile(&self.formula));
+        let mut null_needs_errors = false;
         let null = match &self.law {
             Law::ChiSquare(count) => Some(Null::ChiSquare(dof(count)?)),
             Law::F(first, second) => Some(Null::F(dof(first)?, dof(second)?)),
             Law::Normal => Some(Null::NormalAbove),
             Law::Simulated(simulation) => {
-                simulation.check(&self.formula, &program, &Noise::of(design, &sources))?;
+                null_needs_errors =
+                    !simulation.check(&self.formula, &program, &Noise::of(design, &sources))?;
                 None
             }
         };
-        Ok(TargetPlan { sources, program, null })
+        Ok(TargetPlan { sources, program, null, null_needs_errors })
     }
 }
 
@@ -94,9 +98,7 @@ impl Statistic for OwnStatistic {
             Law::ChiSquare(_) => "chi2",
             Law::F(..) => "f",
             Law::Normal => "normal",
-            Law::Simulated(simulation) => {
-                &format!("simulated {} {}", simulation.runs, simulation.seed)
-            }
+            Law::Simulated(simulation) => &simulation.fingerprint(),
         };
         let tail = ["high", "low", "both"][self.tail as usize];
         format!("Own {{ {:?}, {tail}, {law} }}", self.formulas())
@@ -129,7 +131,7 @@ impl Statistic for OwnStatistic {
     }
 
     fn null(&self, design: &Design, plan: &Self::Plan, target: usize) -> Null {
-        let TargetPlan { sources, program, null } = &plan[target];
+        let TargetPlan { sources, program, null, .. } = &plan[target];
         let simulated = || match &self.law {
             Law::Simulated(simulation) => simulation.null(program, Noise::of(design, sources)),
             _ => unreachable!("a named law is in the plan"),
@@ -178,8 +180,16 @@ impl Statistic for OwnStatistic {
         Reason::NoNumber
     }
 
+    fn reads_errors(&self, plan: &Self::Plan) -> bool {
+        self.needs().errors || plan.iter().any(|target| target.null_needs_errors)
+    }
+
+    fn null_simulation(&self) -> Option<&NullSimulation> {
+        if let Law::Simulated(simulation) = &self.law { Some(simulation) } else { None }
+    }
+
     fn least_p(&self) -> Option<f64> {
-        let Law::Simulated(simulation) = &self.law else { return None };
-        Some(if self.tail == Tail::Both { 2.0 } else { 1.0 } / (simulation.runs + 1) as f64)
+        let runs = self.null_simulation()?.runs;
+        Some(if self.tail == Tail::Both { 2.0 } else { 1.0 } / (runs + 1) as f64)
     }
 }

@@ -74,17 +74,28 @@ impl Noise {
         };
         Self { curves: sets.map(curve), frames: design.frames(), averaged, has_errors }
     }
+
+    /// Whether each curve has the same noise in every frame.
+    fn is_steady(&self) -> bool {
+        self.curves.iter().flatten().all(|errors| errors.iter().all(|&error| error == errors[0]))
+    }
 }
 
 impl NullSimulation {
+    /// Its part of a test's fingerprint.
+    pub fn fingerprint(&self) -> String {
+        format!("simulated {} {}", self.runs, self.seed)
+    }
+
     /// A constant source may be of any brightness, so the statistic must not depend on that. Without
     /// error bars, only a statistic of one curve that ignores the size of the noise can be simulated.
+    /// Gives whether the distribution stays the same if a source's error bars are multiplied by a factor.
     pub(super) fn check(
         &self,
         formula: &Formula,
         program: &Program,
         noise: &Noise,
-    ) -> Result<(), Reason> {
+    ) -> Result<bool, Reason> {
         if self.runs.saturating_mul(noise.frames as u64) > MOST_MEASUREMENTS {
             return Err(Reason::NullTooLarge(MOST_MEASUREMENTS / noise.frames as u64));
         }
@@ -99,10 +110,11 @@ impl NullSimulation {
                 |(a, b): &(&f64, f64)| a.is_nan() != b.is_nan() || (**a - b).abs() > 1e-6 * a.abs();
             usual.iter().zip(batch(change)).filter(differs).count() < LANES / 4
         };
+        let ignores_size = curves.count() == 1 && ignores((7.0, 1.0));
         if !ignores((1.0, 0.0)) || !ignores((1.0, -0.7)) {
             Err(Reason::DependsOnLevel)
-        } else if noise.has_errors || (curves.count() == 1 && ignores((7.0, 1.0))) {
-            Ok(())
+        } else if noise.has_errors || ignores_size {
+            Ok(ignores_size && noise.is_steady())
         } else {
             Err(Reason::NoErrorBars)
         }
@@ -110,9 +122,10 @@ impl NullSimulation {
 
     pub(super) fn null(&self, program: &Arc<Program>, noise: Noise) -> Null {
         let key = (program.clone(), noise, self.runs, self.seed);
+        let runs = self.runs as usize;
         let remembered = || REMEMBERED.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, values)) = remembered().iter().find(|known| known.0 == key) {
-            return Null::Sample(values.clone());
+            return Null::Sample { values: values.clone(), runs };
         }
         let batches = (0..self.runs.div_ceil(LANES as u64)).into_par_iter();
         let batches: Vec<_> = batches
@@ -123,7 +136,7 @@ impl NullSimulation {
             })
             .collect();
         let mut values = batches.into_flattened();
-        values.truncate(self.runs as usize);
+        values.truncate(runs);
         values.retain(|value| value.is_finite());
         values.par_sort_unstable_by(f64::total_cmp);
         let (values, mut all) = (Arc::<[f64]>::from(values), remembered());
@@ -133,7 +146,7 @@ impl NullSimulation {
         {
             all.pop_front();
         }
-        Null::Sample(values)
+        Null::Sample { values, runs }
     }
 
     /// The statistics of the runs from `first` on, with the noise `factor` times as large, and

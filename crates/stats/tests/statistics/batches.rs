@@ -47,7 +47,7 @@ impl Batch {
         let (mut statistics, mut decisions) =
             (Vec::new(), vec![Decision::default(); test.decisions()]);
         let mut work = Workspace::new(design);
-        test.decide(path, (design, &mags), &mut work, &mut statistics, &mut decisions);
+        test.decide(path, (design, &mags, &[]), &mut work, &mut statistics, &mut decisions);
         (statistics, decisions)
     }
 

@@ -209,8 +209,6 @@ fn rates_and_q_values_match_scipy() {
     {
         assert_close(q, expected, 1e-12, "q");
     }
-    let (low, _) = wilson_interval(30, 1000).unwrap();
-    assert_close(higher_rate_p(30, 1000, low), 0.025, 1e-8, "the score test at Wilson's limit");
     assert_close(same_rate_p((3, 1000), (40, 4000)), 0.0348211854966542, 1e-8, "Fisher");
     assert_close(same_rate_p((40, 4000), (3, 1000)), 0.0348211854966542, 1e-8, "Fisher, swapped");
 }

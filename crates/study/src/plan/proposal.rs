@@ -2,16 +2,15 @@ use std::sync::Arc;
 
 use microvar_sim::signal::Signal;
 use microvar_sim::{Count, Experiment, MonteCarlo, Schedule};
+use microvar_stats::VectorPath;
 use microvar_stats::method::calibrated::Calibrated;
-use microvar_stats::{VectorPath, measure};
 
 use crate::{NamedTest, Rate, StarField};
 
-/// A test holds its level unless its false alarms are significantly above this many times alpha.
+/// A test holds its level unless its false alarms are significantly above this many times alpha,
+/// which is when all of their 95% interval is.
 /// Real noise is never known well enough to ask for more.
 const TOLERATED_EXCESS: f64 = 1.5;
-/// The significance at which that is judged: one side of a 95% interval.
-const LEVEL_SIGNIFICANCE: f64 = 0.025;
 /// The measurements that are simulated for a figure that is shown. They take a moment.
 pub(super) const MEASUREMENTS_SHOWN: u64 = 20_000_000;
 /// Runs come in multiples of the first number, up to the second, which gives a power to 0.7%.
@@ -159,8 +158,7 @@ impl Proposal {
             runs,
             power: Rate::of(found, runs).unwrap_or_default(),
             false_alarms: Rate::of(alarms, runs).unwrap_or_default(),
-            holds_level: measure::higher_rate_p(alarms.rejections, runs - alarms.failed, tolerated)
-                >= LEVEL_SIGNIFICANCE,
+            holds_level: Rate::of(alarms, runs).is_some_and(|rate| rate.interval.0 <= tolerated),
         };
         experiment.cases().0.into_iter().zip(varying.iter().zip(constant)).map(trial).collect()
     }

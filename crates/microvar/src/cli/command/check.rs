@@ -50,9 +50,15 @@ impl Check {
                     .hint("run `microvar build` first")
             })
         };
-        let finished = read().and_then(|_| runner.run(&self.experiment.inputs()))?;
+        let inputs = self.experiment.inputs();
+        let finished = read().and_then(|_| runner.run(&inputs))?;
         let _no_build_meanwhile = Folder::lock(&out);
-        let findings = Findings::new(&finished, &read()?, self.against.is_none().then_some(&out))?;
+        let findings = Findings::new(
+            (&runner, &inputs),
+            &finished,
+            &read()?,
+            self.against.is_none().then_some(&out),
+        )?;
         match self.format {
             Format::Text => console::print(&printable(&text(&findings)))?,
             Format::Json => console::write(|out| {
@@ -69,8 +75,17 @@ impl Check {
 fn text(findings: &Findings) -> String {
     /// The lines of a section that are shown.
     const MOST: usize = 20;
+    let other_failures = [
+        (&findings.added_rows, "added row"),
+        (&findings.removed_rows, "removed row"),
+        (&findings.failed_claims, "failed claim"),
+        (&findings.files, "outdated file"),
+    ];
+    let other_failures = other_failures.iter().filter(|(lines, _)| !lines.is_empty());
+    let other_failures: String =
+        other_failures.map(|(lines, noun)| format!("{}; ", count(lines.len(), noun))).collect();
     let mut text = format!(
-        "{}: {} identical, {} moved within Monte Carlo error, {} changed\n",
+        "{}: {other_failures}{} identical, {} moved within Monte Carlo error, {} changed\n",
         if findings.passed { "passed" } else { "FAILED" },
         count(findings.identical, "number"),
         grouped(findings.within_monte_carlo_error as i64),
