@@ -64,7 +64,7 @@ impl Experiment {
 
     /// The same, less the runs and the seeds of its tests' simulated null distributions.
     pub fn fingerprint_without_nulls(&self) -> String {
-        let nulls = self.tests.iter().flat_map(|test| test.null_simulations());
+        let nulls = self.tests.iter().flat_map(|test| test.null_samplings());
         // The brace ends a test's text, and keeps the seed 1 from matching the seed 12.
         nulls.fold(self.fingerprint(), |text, null| text.replace(&(null.fingerprint() + " }"), "}"))
     }

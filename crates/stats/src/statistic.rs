@@ -1,8 +1,7 @@
 use std::fmt::Debug;
 
-use crate::distribution::Null;
+use crate::distribution::{Null, NullSampling};
 use crate::formula::Registers;
-use crate::method::simulated_null::NullSimulation;
 use crate::spread::Spread;
 use crate::{Curves, Design, Real, Reason, VectorPath};
 
@@ -148,7 +147,7 @@ pub(crate) trait Statistic: Clone + Debug + Send + Sync + 'static {
     }
 
     /// How its null distribution is simulated, if it is.
-    fn null_simulation(&self) -> Option<&NullSimulation> {
+    fn null_sampling(&self) -> Option<NullSampling> {
         None
     }
 

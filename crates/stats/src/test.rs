@@ -2,8 +2,7 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use crate::batch::{BatchMember, CriticalValues, margin_levels};
-use crate::distribution::Null;
-use crate::method::simulated_null::NullSimulation;
+use crate::distribution::{Null, NullSampling};
 use crate::statistic::{Magnitudes, Statistic, Task, plan};
 use crate::{About, Alpha, BatchTest, Curves, Design, Needs, Reason, Workspace};
 
@@ -109,8 +108,8 @@ impl Test {
     }
 
     /// How each of its simulated null distributions is made.
-    pub fn null_simulations(&self) -> impl Iterator<Item = &NullSimulation> {
-        self.members.iter().filter_map(|member| member.null_simulation())
+    pub fn null_samplings(&self) -> impl Iterator<Item = NullSampling> {
+        self.members.iter().filter_map(|member| member.null_sampling())
     }
 
     /// The stars that it asks for by name.
@@ -177,7 +176,7 @@ trait AnyStatistic: Debug + Send + Sync {
     fn fingerprint(&self) -> String;
     fn needs(&self) -> Needs;
     fn least_p(&self) -> Option<f64>;
-    fn null_simulation(&self) -> Option<&NullSimulation>;
+    fn null_sampling(&self) -> Option<NullSampling>;
     fn named_stars(&self) -> Vec<&str>;
     fn warning(&self, frames: usize) -> Option<String>;
     fn caution(&self, curves: &Curves, stars: usize) -> Option<String>;
@@ -204,8 +203,8 @@ impl<S: Statistic> AnyStatistic for S {
         Statistic::least_p(self)
     }
 
-    fn null_simulation(&self) -> Option<&NullSimulation> {
-        Statistic::null_simulation(self)
+    fn null_sampling(&self) -> Option<NullSampling> {
+        Statistic::null_sampling(self)
     }
 
     fn named_stars(&self) -> Vec<&str> {

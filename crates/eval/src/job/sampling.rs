@@ -18,25 +18,25 @@ pub struct Sampling {
     pub model: String,
     /// The simulated null distributions, by the name of their test.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    nulls: BTreeMap<String, BTreeSet<NullSampling>>,
+    nulls: BTreeMap<String, BTreeSet<StoredNull>>,
     /// For a simulation that has any: the hash without them.
     #[serde(skip_serializing_if = "Option::is_none")]
     model_without_nulls: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-struct NullSampling {
+struct StoredNull {
     runs: u64,
     seed: u64,
 }
 
 fn nulls<'a>(
     tests: impl IntoIterator<Item = &'a NamedTest>,
-) -> BTreeMap<String, BTreeSet<NullSampling>> {
+) -> BTreeMap<String, BTreeSet<StoredNull>> {
     let mut nulls = BTreeMap::<_, BTreeSet<_>>::new();
     for named in tests {
-        for null in named.test.null_simulations() {
-            let sampling = NullSampling { runs: null.runs, seed: null.seed };
+        for null in named.test.null_samplings() {
+            let sampling = StoredNull { runs: null.runs, seed: null.seed };
             nulls.entry(named.name.clone()).or_default().insert(sampling);
         }
     }

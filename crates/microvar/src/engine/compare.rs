@@ -92,7 +92,7 @@ fn effective_count(row: Row) -> Option<(u64, u64)> {
 /// halved, since it may be of two tails.
 fn count_behind_p(row: Row, null_runs: u64) -> Option<(u64, u64)> {
     let p = cell(row, "p").number().filter(|p| (0.0..=1.0).contains(p))?;
-    (null_runs <= limits::NULL_RUNS).then(|| ((0.5 * p * null_runs as f64) as u64, null_runs))
+    (null_runs <= limits::NULL_RUNS).then_some(((0.5 * p * null_runs as f64) as u64, null_runs))
 }
 
 impl Tolerance {

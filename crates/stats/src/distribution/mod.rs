@@ -9,7 +9,7 @@ mod quadratic_ratio;
 mod root;
 mod special;
 
-pub use null::{Dof, Null, Tail};
+pub use null::{Dof, Null, NullSampling, Tail};
 pub use quadratic_ratio::QuadraticRatio;
 pub(crate) use root::falling_root;
 pub(crate) use special::{normal_deviate, scaled_normal_tail};

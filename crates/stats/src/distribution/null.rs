@@ -60,6 +60,22 @@ pub enum Null {
     TwoSided(Box<Self>),
 }
 
+/// What chance has to do with a simulated null distribution.
+#[derive(Clone, Copy, Debug)]
+pub struct NullSampling {
+    /// The number of simulated nights.
+    pub runs: u64,
+    /// Their seed.
+    pub seed: u64,
+}
+
+impl NullSampling {
+    /// Its part of a test's fingerprint, whose words must never change.
+    pub fn fingerprint(self) -> String {
+        format!("simulated {} {}", self.runs, self.seed)
+    }
+}
+
 /// The values of a statistic that reject.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tail {

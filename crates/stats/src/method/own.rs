@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::f_test::FTest;
 use super::own_curves::{Measured, Sources};
 use super::simulated_null::{Noise, NullSimulation};
-use crate::distribution::{Dof, Null, Tail};
+use crate::distribution::{Dof, Null, NullSampling, Tail};
 use crate::formula::{Formula, Input, Program, Registers};
 use crate::spread::Spread;
 use crate::statistic::{Statistic, Task};
@@ -98,7 +98,7 @@ impl Statistic for OwnStatistic {
             Law::ChiSquare(_) => "chi2",
             Law::F(..) => "f",
             Law::Normal => "normal",
-            Law::Simulated(simulation) => &simulation.fingerprint(),
+            Law::Simulated(simulation) => &simulation.sampling().fingerprint(),
         };
         let tail = ["high", "low", "both"][self.tail as usize];
         format!("Own {{ {:?}, {tail}, {law} }}", self.formulas())
@@ -184,12 +184,12 @@ impl Statistic for OwnStatistic {
         self.needs().errors || plan.iter().any(|target| target.null_needs_errors)
     }
 
-    fn null_simulation(&self) -> Option<&NullSimulation> {
-        if let Law::Simulated(simulation) = &self.law { Some(simulation) } else { None }
+    fn null_sampling(&self) -> Option<NullSampling> {
+        if let Law::Simulated(simulation) = &self.law { Some(simulation.sampling()) } else { None }
     }
 
     fn least_p(&self) -> Option<f64> {
-        let runs = self.null_simulation()?.runs;
+        let runs = self.null_sampling()?.runs;
         Some(if self.tail == Tail::Both { 2.0 } else { 1.0 } / (runs + 1) as f64)
     }
 }

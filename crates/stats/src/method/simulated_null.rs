@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rayon::prelude::*;
 
 use super::own_curves::{Measured, Sources};
-use crate::distribution::Null;
+use crate::distribution::{Null, NullSampling};
 use crate::formula::{Formula, Input, Program, Registers};
 use crate::{Design, LANES, Lanes, Real, Reason, VectorPath};
 
@@ -82,9 +82,8 @@ impl Noise {
 }
 
 impl NullSimulation {
-    /// Its part of a test's fingerprint.
-    pub fn fingerprint(&self) -> String {
-        format!("simulated {} {}", self.runs, self.seed)
+    pub(super) fn sampling(&self) -> NullSampling {
+        NullSampling { runs: self.runs, seed: self.seed }
     }
 
     /// A constant source may be of any brightness, so the statistic must not depend on that. Without
