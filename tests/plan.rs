@@ -121,3 +121,17 @@ fn a_night_can_be_planned_with_no_stars() {
     let json = Sandbox::new().json("plan --mag 17 --runs 100 --stars 0");
     assert_eq!(row(&json, "plan", &[("test", "calibrated")])["stars"], 0);
 }
+
+#[test]
+fn a_size_out_of_range_is_blamed_on_what_was_typed() {
+    let cases = [
+        ("--mag 17 --frames 0", "`--frames` takes values from 1 to 100000, but this is 0"),
+        ("--mag 17 --frames 2000000 --solve frames", "`--frames` takes values"),
+        ("--mag 17 --stars 100000", "`--stars` takes values from 0 to 10000, but this is 100000"),
+        ("--mag 170", "`mag` must be at most 100 mag, but this is 170"),
+        ("--mag '3 h'", "`mag` takes a magnitude, but this is a time"),
+    ];
+    for (flags, message) in cases {
+        Sandbox::new().run(&format!("plan {flags}")).exits(2).says(&[message]);
+    }
+}

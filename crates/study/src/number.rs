@@ -100,16 +100,20 @@ pub fn significant(value: f64, digits: usize) -> String {
 
 /// A p value to two digits, from its logarithm, so that it never shows as 0.
 pub fn probability(log10_p: f64) -> String {
+    /// The digits of p are the decimals of its logarithm, which a larger one has lost to rounding.
+    const LARGEST_EXPONENT: f64 = 1e12;
     if log10_p > -3.0 {
         return significant(libm::exp10(log10_p), 2);
+    } else if log10_p < -LARGEST_EXPONENT {
+        return BEYOND_DOUBLES.into();
     }
     let (mantissa, carry) = parts(libm::exp10(log10_p - log10_p.floor()), 1);
-    times_ten_to(&mantissa, (log10_p.floor() as i64).saturating_add(carry))
+    times_ten_to(&mantissa, log10_p.floor() as i64 + carry)
 }
 
 /// A p value to two digits, where its logarithm is not known.
 pub fn shown_probability(p: f64) -> String {
-    if p > 0.0 { probability(libm::log10(p)) } else { BEYOND_DOUBLES.into() }
+    probability(libm::log10(p.max(0.0)))
 }
 
 #[cfg(test)]
@@ -132,6 +136,7 @@ mod tests {
             ["0.1000", "1235", "−1.234×10⁻⁵", "0"]
         );
         assert_eq!([-0.5, -3.001, -1139.31].map(probability), ["0.32", "1.0×10⁻³", "4.9×10⁻¹¹⁴⁰"]);
+        assert_eq!([-2e13, -1.7e22, f64::NEG_INFINITY].map(probability), [BEYOND_DOUBLES; 3]);
         assert_eq!([9999, 100_000, -12_345].map(grouped), ["9999", "100,000", "−12,345"]);
         assert_eq!(
             (fixed(-0.0004, 3), Format::Percent.show(0.4236, None)),

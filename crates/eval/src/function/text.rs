@@ -112,12 +112,7 @@ pub(crate) const ALL: &[Builtin] = &[
         &[required("log10_p", NUMBERS, "Its common logarithm, as the column `log10_p` has it.")],
         |args| {
             let operand = numbers(args, "log10_p")?;
-            if operand
-                .cells()
-                .iter()
-                .filter_map(Cell::number)
-                .any(|own| !(-1e15..=0.0).contains(&own) && !own.is_nan())
-            {
+            if operand.cells().iter().filter_map(Cell::number).any(|log10_p| log10_p > 0.0) {
                 return Err(args.error(
                     "log10_p",
                     "this is not the logarithm of a probability",

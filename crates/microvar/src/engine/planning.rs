@@ -90,6 +90,7 @@ pub fn advise(
     runner: &Runner,
     spelling: Spelling,
 ) -> Outcome<(Advice, String)> {
+    check_sizes(options)?;
     let evaluate = |text: &str| runner.plan(&mv_text::inputs(text, spelling));
     let (mut field, has_data) = (field(options, observations)?, !options.data.is_empty());
     field.0.insert_str(0, &mv_text::uses(&options.uses)?);
@@ -102,6 +103,11 @@ pub fn advise(
         Failure(errors)
     };
     let frames = has_data.then(|| from_data(Block::new("schedule observed_night"), options).end());
+    // Drawn stars take their range from the magnitude, so a fault in it would be blamed on that range.
+    if let Some(mag) = options.mag.as_ref().filter(|_| options.field.is_none()) {
+        let uses = mv_text::uses(&options.uses)?;
+        evaluate(&format!("{uses}source planned_source {{ mag: {mag}, noise: 0 }}"))?;
+    }
     let known = evaluate(&[field.0.clone(), frames.unwrap_or_default()].concat())?;
     evaluate(&format!(
         "{}source planned_source {{ mag: 17, noise: 0, varies: {signal} }}",
@@ -186,6 +192,22 @@ pub fn advise(
     advice.warnings.splice(0..0, warnings);
     let text = draft.experiment(advice.night.0, &tests, advice.night.1)?;
     Ok((advice, text))
+}
+
+/// The experiment has these numbers under other keys, which its own errors would name.
+fn check_sizes(options: &PlanOptions) -> Outcome<()> {
+    let sizes = [
+        ("--frames", options.frames, 1, limits::FRAMES),
+        ("--stars", options.stars, 0, limits::STARS),
+    ];
+    for (flag, size, least, most) in sizes {
+        if let Some(size) = size.filter(|size| !(least..=most).contains(size)) {
+            let message =
+                format!("`{flag}` takes values from {least} to {most}, but this is {size}");
+            return Err(Failure::new(message));
+        }
+    }
+    Ok(())
 }
 
 fn from_data(block: Block, options: &PlanOptions) -> Block {
