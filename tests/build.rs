@@ -294,3 +294,50 @@ fn watch_builds_again_after_a_save_and_outlives_an_error() {
         "{builds:?}"
     );
 }
+
+/// Simulated nights of a varying source that has no field stars, in a file for each.
+fn lone_curves(sandbox: &Sandbox, nights: usize) {
+    for day in 0..nights {
+        let text = night(&["blazar"], 60, |_, frame| wave(0.1, frame));
+        let text = text.replace("2460000.", &format!("246000{day}."));
+        sandbox.write(&format!("photometry/{day}.csv"), text);
+    }
+}
+
+/// The built manuscript, with each file that it inputs in its place.
+fn manuscript(sandbox: &Sandbox, file: &str) -> String {
+    let text = sandbox.read(file);
+    let mut parts = text.split("\\input{");
+    let start = parts.next().unwrap().to_owned();
+    parts.map(|part| part.split_once('}').unwrap()).fold(start, |whole, (name, rest)| {
+        whole + &manuscript(sandbox, &format!("{name}.tex")) + rest
+    })
+}
+
+#[test]
+fn a_campaigns_paper_says_only_what_ran() {
+    for (nights, is_there_first) in [(3, true), (1, true), (3, false)] {
+        let sandbox = Sandbox::new();
+        if !is_there_first {
+            sandbox.run("init . --campaign").ok();
+            std::fs::remove_dir_all(sandbox.path("photometry")).unwrap();
+        }
+        lone_curves(&sandbox, nights);
+        if is_there_first {
+            sandbox.run("init . --campaign").ok();
+        }
+        sandbox.run("build paper.mv").ok();
+        let paper = manuscript(&sandbox, "paper.tex");
+        assert!(paper.contains(&format!("We find variability in {nights} of the {nights} light")));
+        for absent in
+            ["de Diego 2014", "nested ANOVA", "not tested", "Peterson", "olour ", "No night"]
+        {
+            assert!(!paper.contains(absent), "{nights}, {is_there_first}: {absent}");
+        }
+        let names = |command: &str| -> std::collections::BTreeSet<_> {
+            paper.split(command).skip(1).map(|rest| rest.split('}').next().unwrap()).collect()
+        };
+        assert_eq!(names("\\ref{"), names("\\label{"));
+        assert_eq!(names("\\ref{").contains("tab:duty_cycles"), nights > 1 && is_there_first);
+    }
+}

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use microvar_lang::ast::Name;
+use microvar_study::Verdict;
 use microvar_study::number::Format;
 use microvar_study::words::{distinct, listed};
 
@@ -101,8 +102,10 @@ pub(super) fn by_stars(args: &Args) -> Eval<Layout> {
 }
 
 pub(super) fn nights(args: &Args) -> Eval<Layout> {
-    let columns: [&[_]; 2] =
-        [&["test", "stars", "df2", "alpha", "date"], &["file", "date", "band", "noise_amplitude"]];
+    let columns: [&[_]; 2] = [
+        &["test", "stars", "statistic", "df2", "alpha", "date"],
+        &["file", "date", "band", "noise_amplitude"],
+    ];
     let (tests, summary) = part(args, "summary", columns, "give `from:` an analysis")?;
     let filled = |value: &str| summary.iter().any(|row| row[value] != Cell::Null);
     let varied = |value: &str| values(&summary, value).len() > 1;
@@ -122,11 +125,22 @@ pub(super) fn nights(args: &Args) -> Eval<Layout> {
         .collect();
     // Results that an earlier release stored have no rule.
     let rule = summary.column("rule").and_then(|_| values(&summary, "rule").pop());
-    let rule = rule.filter(|rule| rule != "verdict" && tests.column("sets_status").is_some());
-    let shown = match rule {
-        Some(_) => values(&tests.filter(|row| row["sets_status"] == Cell::Bool(true)), "test"),
-        None => values(&tests, "test").into_iter().take(2).collect(),
+    let is_tested = |column: &str| {
+        summary.column(column).is_some()
+            && summary.iter().any(|row| row[column].text() != Some(Verdict::NotTested.name()))
     };
+    // The verdict stands in for a rule that could be applied to no light curve.
+    let rule = rule.filter(|rule| {
+        rule != "verdict" && tests.column("sets_status").is_some() && is_tested("status")
+    });
+    let with_values = tests.filter(|row| row["statistic"] != Cell::Null);
+    let shown = match rule {
+        Some(_) => {
+            values(&with_values.filter(|row| row["sets_status"] == Cell::Bool(true)), "test")
+        }
+        None => values(&with_values, "test").into_iter().take(2).collect(),
+    };
+    let has_tests = !shown.is_empty();
     let place = |row: Row| [&row["night"], &row["target"]].map(Cell::to_string);
     let own: HashSet<_> = summary.iter().map(place).collect();
     for test in shown {
@@ -149,18 +163,19 @@ pub(super) fn nights(args: &Args) -> Eval<Layout> {
         }));
     }
     let has = |value: &str| summary.column(value).is_some() && filled(value);
-    let status = if rule.is_some() && has("status") { "status" } else { "verdict" };
+    let status = if rule.is_some() { "status" } else { "verdict" };
     columns.push(column(args, &summary, status, "Status", &[]));
-    let mut note = format!("Tests are at α = {}. ", listed(values(&tests, "alpha")));
-    note += &rule.as_ref().map_or(
-        "The status rests on the calibrated test, and not on these.".into(),
-        |rule| {
-            format!(
-                "The status is variable where a constant source is rejected by {}.",
-                args.labels.value(rule, true)
-            )
-        },
-    );
+    let mut note = match rule.as_ref().map(|rule| args.labels.value(rule, true)) {
+        _ if !is_tested(status) => "No light curve could be given a status.".into(),
+        Some(rule) => {
+            format!("The status is variable where a constant source is rejected by {rule}.")
+        }
+        None if has_tests => "The status rests on the calibrated test, and not on these.".into(),
+        None => "The status rests on the calibrated test.".into(),
+    };
+    if has_tests {
+        note.insert_str(0, &format!("Tests are at α = {}. ", listed(values(&tests, "alpha"))));
+    }
     if has("percent_amplitude_error") && has("percent_amplitude") {
         columns.push(Column {
             error: Some(Name { text: "percent_amplitude_error".into(), span: args.span }),

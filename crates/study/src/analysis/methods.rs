@@ -6,6 +6,7 @@ use microvar_stats::method::calibrated::Calibrated;
 use super::campaign::{Calibration, Campaign, DRAWS, System};
 use super::night::NightResult;
 use super::overall::{Analysis, ObjectResult};
+use crate::Verdict;
 use crate::number::{plain, significant};
 use crate::words::{distinct, in_prose};
 
@@ -81,7 +82,9 @@ fn eta_range(etas: impl Iterator<Item = f64> + Clone) -> String {
 
 fn of_tests(analysis: &Analysis, program: &str) -> String {
     let Analysis { nights, objects, alpha, status, .. } = analysis;
-    let tests = nights.iter().flat_map(|night| &night.tests).flat_map(|own| own.test.test.about());
+    let results = nights.iter().flat_map(|night| &night.tests);
+    let tests =
+        results.filter(|result| result.outcome.is_ok()).flat_map(|result| result.test.test.about());
     let used =
         distinct(tests.filter(|test| test.name != Calibrated::ABOUT.name).map(|test| test.phrase));
     let any = |holds: fn(&NightResult) -> bool| nights.iter().any(holds);
@@ -99,8 +102,21 @@ fn of_tests(analysis: &Analysis, program: &str) -> String {
     let field_eta = eta_range(nights.iter().filter_map(|night| night.amplitudes.eta));
     let rule = status.iter().flat_map(|status| status.test.about()).map(|test| test.phrase);
     let rule = rule.collect::<Vec<_>>().join(" and by ");
+    let scaled = [
+        any(|night| night.amplitudes.percent.is_some()).then_some("that amplitude in per cent"),
+        any(|night| night.amplitudes.f_var.is_some()).then_some("the fractional variability"),
+    ];
+    let scaled = scaled.into_iter().flatten().collect::<Vec<_>>().join(" and for ");
+    let has_status = any(|night| night.status != Verdict::NotTested);
+    let has_verdict = any(|night| night.evidence.is_some());
+    let is_joined =
+        objects.iter().flat_map(|object| &object.long_term).any(|test| test.change.is_some());
+    let is_tested = has_status || has_verdict || is_joined || !used.is_empty();
+    let duty_cycle =
+        if analysis.has_several_nights() { ", and it counts so in the duty cycle," } else { "" };
     paragraph([
-        (true, format!("We tested {targets} for variability at α = {alpha} with {program}.")),
+        (is_tested, format!("We tested {targets} for variability at α = {alpha} with {program}.")),
+        (!is_tested, format!("No test of {program} could be applied to {targets}.")),
         (
             !references.is_empty(),
             format!(
@@ -114,29 +130,32 @@ fn of_tests(analysis: &Analysis, program: &str) -> String {
         (!used.is_empty(), format!("We applied {}.", used.join("; "))),
         (!tested_eta.is_empty(), format!("The test with scaled error bars had {tested_eta}.")),
         (
-            status.is_some(),
+            status.is_some() && has_status,
             format!(
-                "A night's status is variable, and it counts so in the duty cycle, if a constant source is rejected by {rule}."
+                "A night's status is variable{duty_cycle} if a constant source is rejected by {rule}."
             ),
         ),
-        (any(|night| night.evidence.is_some()), CALIBRATED.into()),
+        (has_verdict, CALIBRATED.into()),
         (
-            objects.iter().any(|object| !object.long_term.is_empty()),
+            is_joined,
             "The nights were also joined, to test for change between them.".into(),
         ),
         (
-            analysis.has_several_nights(),
+            analysis.has_several_nights() && (has_verdict || is_joined),
             "An object as a whole is called variable if any of its tests is significant after a Bonferroni correction, in which the tests within nights and any between them have equal shares of α.".into(),
         ),
         (
             any(|night| night.amplitudes.seen.is_some()),
-            "The amplitude is corrected for the noise (Heidt & Wagner 1996). In per cent, it is that of the flux, with any host galaxy's light in it."
-                .into(),
+            "The amplitude is corrected for the noise (Heidt & Wagner 1996).".into(),
         ),
         (
-            !field_eta.is_empty(),
+            any(|night| night.amplitudes.percent.is_some()),
+            "In per cent, it is that of the flux, with any host galaxy's light in it.".into(),
+        ),
+        (
+            !field_eta.is_empty() && !scaled.is_empty(),
             format!(
-                "For that amplitude in per cent and for the fractional variability, the error bars were multiplied by the factor that the field stars show, {field_eta}."
+                "For {scaled}, the error bars were multiplied by the factor that the field stars show, {field_eta}."
             ),
         ),
     ])
@@ -165,23 +184,29 @@ fn of_calibration(campaigns: &[&Campaign]) -> String {
 }
 
 fn of_measures(campaigns: &[&Campaign]) -> String {
-    let any = |holds: fn(&Campaign) -> bool| campaigns.iter().any(|own| holds(own));
-    let has_indices =
-        any(|own| own.colours.iter().any(|colour| colour.spectral_index_error.is_some()));
-    let has_timescales = any(|own| !own.timescales.is_empty());
-    let curves = campaigns.iter().flat_map(|own| &own.nights).flat_map(|night| &night.curves);
+    let colours = || campaigns.iter().flat_map(|campaign| &campaign.colours);
+    let lags = || campaigns.iter().flat_map(|campaign| &campaign.lags);
+    let timescales = || campaigns.iter().flat_map(|campaign| &campaign.timescales);
+    let has_colours = colours().any(|colour| colour.mean.is_some());
+    let has_lags = lags().any(|lag| lag.estimate.is_ok());
+    let has_doubling = timescales().any(|timescale| timescale.doubling.is_ok());
+    let has_structure = timescales().any(|timescale| !timescale.structure.is_empty());
+    let has_rest_frame = campaigns.iter().any(|campaign| campaign.redshift.is_some());
+    let curves =
+        campaigns.iter().flat_map(|campaign| &campaign.nights).flat_map(|night| &night.curves);
     let eta = eta_range(curves.filter_map(|curve| curve.eta));
-    let has_any = has_timescales || any(|own| !own.colours.is_empty() || !own.lags.is_empty());
+    let has_any = has_colours || has_lags || has_doubling || has_structure;
     paragraph([
         (has_any && !eta.is_empty(), format!("The error bars of the light curves were multiplied by {eta}.")),
-        (any(|own| !own.colours.is_empty()), "For colours, one band was interpolated to the times of the other. Where the source varies, the slope of colour against magnitude \
+        (has_colours, "For colours, one band was interpolated to the times of the other.".into()),
+        (colours().any(|colour| colour.fit.is_ok()), "Where the source varies, the slope of colour against magnitude \
             comes from an orthogonal regression of one band on the other, which allows for the noise in both. It uses the means of blocks of frames within a night, and of nights across the campaign.".into()),
-        (has_indices, "The spectral index is that of a flux density that falls as a power of the frequency, and is positive if it falls.".into()),
-        (any(|own| !own.lags.is_empty()), format!("Where both bands vary, the lag is the centroid of the peak of their interpolated cross-correlation, and is positive if the second band follows. \
+        (colours().any(|colour| colour.spectral_index_error.is_some()), "The spectral index is that of a flux density that falls as a power of the frequency, and is positive if it falls.".into()),
+        (has_lags, format!("Where both bands vary, the lag is the centroid of the peak of their interpolated cross-correlation, and is positive if the second band follows. \
             Its 95% interval comes from {DRAWS} draws of flux randomisation and random subsets (Peterson et al. 1998), and is widened where the bands were taken in runs. We also give the discrete correlation function (Edelson & Krolik 1988).")),
-        (has_timescales, "The shortest doubling or halving time is sought among the pairs of points whose difference is significant after a Bonferroni correction for the number of pairs. \
-            Its error does not allow for that choice, which tends to make it too short. \
-            The structure function has the noise's share subtracted.".into()),
-        (has_timescales && any(|own| own.redshift.is_some()), "Any time that is given in the rest frame is divided by 1 + z.".into()),
+        (has_doubling, "The shortest doubling or halving time is sought among the pairs of points whose difference is significant after a Bonferroni correction for the number of pairs. \
+            Its error does not allow for that choice, which tends to make it too short.".into()),
+        (has_structure, "The structure function has the noise's share subtracted.".into()),
+        ((has_doubling || has_lags) && has_rest_frame, "Any time that is given in the rest frame is divided by 1 + z.".into()),
     ])
 }

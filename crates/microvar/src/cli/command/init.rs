@@ -1,11 +1,15 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use microvar_photometry::Spelling;
+use microvar_stats::VectorPath;
+use microvar_study::Verdict;
+use microvar_study::analysis::NightResult;
 
 use crate::cli::console;
 use crate::cli::status::{Outcome, Status};
-use crate::engine::Failure;
 use crate::engine::store::Staged;
+use crate::engine::{Failure, Finished, Runner, mv_text};
 
 #[derive(Args, Debug)]
 #[command(
@@ -42,11 +46,39 @@ macro_rules! starter {
 const CAMPAIGN_HEAD: [(&str, &str); 3] = [
     ("Is the Quasar Varying?", "Optical Monitoring of Blazars"),
     ("Is the quasar varying?", "Optical monitoring of blazars"),
-    (
-        "We find the quasar to be \\mv{verdict}.",
-        "We find variability in \\mv{varying} of \\mv{curves} nightly light curves.",
-    ),
+    ("We find the quasar to be \\mv{verdict}.", "\\mv{finding}."),
 ];
+
+/// The lines of a campaign's experiment that choose the tests of the literature. These need two field
+/// stars and error bars.
+const PUBLISHED_TESTS: &str =
+    "  tests: [power_enhanced_f, nested_anova]\n  status: all_of(power_enhanced_f, nested_anova)\n";
+
+/// A campaign's experiment, less what this photometry cannot give. If that cannot be analysed, nothing
+/// is taken out, and `build` will say why.
+fn fitted_to(photometry: &Path, mut experiment: String) -> String {
+    let analysed = mv_text::observations(&[photometry]).and_then(|observations| {
+        let analysis =
+            format!("analysis trial {{\n  data: data, screen: true\n{PUBLISHED_TESTS}}}");
+        let inputs = mv_text::inputs(&(observations.end() + &analysis), Spelling::Key);
+        Runner::new(None, VectorPath::best()).run(&inputs)
+    });
+    let Some(analysis) = analysed.as_ref().ok().and_then(Finished::analysis) else {
+        return experiment;
+    };
+    let tested = |of: fn(&NightResult) -> Verdict| {
+        analysis.nights.iter().filter(|night| of(night) != Verdict::NotTested).count()
+    };
+    if 2 * tested(|night| night.status) <= tested(|night| night.verdict) {
+        let comment = "  # Most light curves lack the stars or the error bars that the usual pair of tests needs,\n  # so the status is the verdict.\n";
+        experiment = experiment.replace(PUBLISHED_TESTS, comment);
+    }
+    if !analysis.has_several_nights() {
+        let paragraphs = experiment.split_inclusive("\n\n");
+        experiment = paragraphs.filter(|text| !text.starts_with("table duty_cycles")).collect();
+    }
+    experiment
+}
 
 impl Init {
     /// The files of a campaign's paper. The folder's own photometry takes the place of the simulated.
@@ -56,10 +88,14 @@ impl Init {
         let (mut experiment, mut manuscript) =
             (starter!("campaign/paper.mv").to_owned(), head + starter!("campaign/body.tex"));
         let mut files = vec![
+            ("templates/_measured.tex", starter!("campaign/templates/_measured.tex")),
+            ("templates/findings.tex", starter!("campaign/templates/findings.tex")),
+            ("templates/floats.tex", starter!("campaign/templates/floats.tex")),
             ("templates/methods.tex", starter!("campaign/templates/methods.tex")),
             ("templates/references.tex", starter!("campaign/templates/references.tex")),
         ];
         if self.folder.join("photometry").exists() {
+            experiment = fitted_to(&self.folder.join("photometry"), experiment);
             manuscript = manuscript.replace("The data in this sample paper are simulated.\n", "");
             if !self.folder.join("standards.csv").exists() {
                 experiment = experiment.replace("  standards:", "  # standards:");
