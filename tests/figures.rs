@@ -98,3 +98,47 @@ fn the_first_releases_templates_still_work() {
     sandbox.run("build tests/showcase/showcase.mv --out made").ok();
     assert!(sandbox.read("made/rates.tex").contains("F-test & 2 & 30 &"));
 }
+
+#[test]
+fn zeros_on_a_logarithmic_axis_are_upper_limits() {
+    let sandbox = built();
+    let figure = sandbox.read("made/limits.tex");
+    let tails = |panel: &str| -> Vec<f64> {
+        let arrows = panel.lines().filter(|line| line.contains("|->"));
+        arrows.map(|line| line.split([',', ')']).nth(3).unwrap().trim().parse().unwrap()).collect()
+    };
+    let panels: Vec<_> = figure.split("\\begin{axis}").skip(1).map(tails).collect();
+    let results = serde_json::from_str(&sandbox.read("made/results.json")).unwrap();
+    let zeros: Vec<_> =
+        rows(&results, "rare").iter().filter(|row| row["rejections"] == 0).collect();
+    let of_c_test = zeros.iter().filter(|row| row["test"] == "c_test").count();
+    assert!(of_c_test > 2 && zeros.len() > of_c_test);
+    assert_eq!([panels[0].len(), panels[1].len(), panels[2].len()], [zeros.len(), of_c_test, 3]);
+    // The top of Wilson's interval for no successes is z² / (n + z²).
+    let limit = 3.841_459 / 2_003.841_459;
+    assert!(
+        panels[..2].concat().iter().all(|tail| (tail / limit - 1.0).abs() < 1e-6),
+        "{panels:?}"
+    );
+    let arrows = sandbox.read("made/limits.svg").matches("v6m").count();
+    assert_eq!(arrows, panels.concat().len());
+}
+
+#[test]
+fn a_logarithmic_x_axis_says_what_it_leaves_out() {
+    let sandbox = Sandbox::new();
+    let figure =
+        "figure early { panel { log_x: true, series { from: night, x: \"time\", y: \"frame\" } } }";
+    sandbox.write("test.mv", [NUMPY_NIGHT, figure].concat());
+    sandbox.run("build test.mv").ok().says(&["the figure early leaves out 1 point at zero"]);
+}
+
+#[test]
+fn a_number_of_the_prose_keeps_its_unit() {
+    let results: serde_json::Value =
+        serde_json::from_str(&built().read("made/results.json")).unwrap();
+    let expected = serde_json::json!({
+        "bare": "3600", "doubled": "3 min", "mean": "17.25", "named": "90 s", "share": "0.5", "step": "6 mmag", "written": "60 min"
+    });
+    assert_eq!(results["numbers"], expected);
+}

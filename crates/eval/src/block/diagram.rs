@@ -43,11 +43,8 @@ fn draw(
         panel.labels.push(Label { x, y: y - 1.0, text: "…".into() });
     }
     for child in below {
-        let marks = [(x, y), (x, y - 0.5), (child, y - 0.5), (child, y - 1.0)].map(|(x, y)| Mark {
-            x,
-            y,
-            bar: None,
-        });
+        let marks =
+            [(x, y), (x, y - 0.5), (child, y - 0.5), (child, y - 1.0)].map(|(x, y)| Mark::at(x, y));
         panel.series.push(Series {
             label: "".into(),
             style: Style::Line,

@@ -212,10 +212,8 @@ fn outlines(
         let height =
             |bin: usize| counts.get(bin).map_or(empty, |&count: &f64| count.max(empty)) / whole;
         let corners = (0..=bins).flat_map(|edge| {
-            [edge.wrapping_sub(1), edge].map(|bin| Mark {
-                x: outer(low + (high - low) * edge as f64 / bins as f64),
-                y: height(bin),
-                bar: None,
+            [edge.wrapping_sub(1), edge].map(|bin| {
+                Mark::at(outer(low + (high - low) * edge as f64 / bins as f64), height(bin))
             })
         });
         let is_pending = series.marks.iter().any(|mark| mark.x.is_nan());
@@ -300,7 +298,9 @@ fn panel(args: &Args) -> Eval<Value> {
             range.is_none_or(|(low, high)| (low..=high).contains(&value))
         };
         let is_seen = |mark: &Mark| {
-            (mark.x + mark.y).is_nan() || is_on(mark.x, x_range) && is_on(mark.y, y_range)
+            let is_on_x = is_on(mark.x, x_range) && (!x.is_log || mark.x > 0.0);
+            let is_on_y = is_on(mark.y, y_range) || y.is_log && mark.y <= 0.0;
+            (mark.x + mark.y).is_nan() || is_on_x && is_on_y
         };
         if !series.iter().flat_map(|own| &own.marks).any(is_seen) {
             let error = Diagnostic::new(*span, "no point of this lies within the axes");
@@ -313,6 +313,7 @@ fn panel(args: &Args) -> Eval<Value> {
                 x: x.shown(mark.x),
                 y: y.shown(mark.y),
                 bar: mark.bar.map(|(low, high)| (y.shown(low), y.shown(high))),
+                limit: mark.limit.map(|limit| y.shown(limit)),
             };
         }
         panel.series.extend(series);

@@ -1,8 +1,11 @@
 //! The two blocks whose keys are the user's own.
 
-use crate::args::Args;
+use microvar_lang::ast::Statement;
+
+use crate::args::{Args, Entry};
 use crate::builtin::{Builtin, Category, optional};
 use crate::present::{Text, show};
+use crate::quantity::{Dimension, Quantity, Unit};
 use crate::stop::Eval;
 use crate::table::Cell;
 use crate::value::{Type, Value};
@@ -14,7 +17,7 @@ pub(super) const NUMBERS: Builtin = Builtin::new(
     &[optional(
         "*",
         Type::Either(&Type::AnyNumber, &Type::Label),
-        "Any key. A number is given to four digits; `fixed`, `percent` and `scientific` choose others.",
+        "Any key. A number is given to four digits, and with its unit unless that is mag. `fixed`, `percent` and `scientific` choose other digits, and give no unit.",
     )],
     entries,
 );
@@ -35,11 +38,44 @@ fn number(cell: &Cell) -> Text {
     if is_short { all_digits } else { show(cell) }.into()
 }
 
+/// The unit that ends an entry's text or, if that is a name, the text of its `let` or `param`.
+fn written_unit(args: &Args, entry: &Entry) -> Option<Unit> {
+    let (sources, written) = (&args.program.sources, entry.span?);
+    let declared = args.program.statements.iter().find_map(|statement| match statement {
+        Statement::Binding(binding) if binding.name.text == sources.text(written) => {
+            Some(binding.value.span)
+        }
+        _ => None,
+    });
+    let text = sources.text(declared.unwrap_or(written));
+    Unit::named(
+        text.rsplit(' ').next()?.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.'),
+    )
+}
+
+/// A number with its unit: the one that it was written in, or else the one that suits it. `None` if it
+/// needs none, and a bare number is in mag.
+fn quantity(args: &Args, entry: &Entry) -> Option<Text> {
+    let Value::Number(Quantity { value, dimension }) = entry.value else { return None };
+    let written = written_unit(args, entry).filter(|unit| unit.dimension == dimension);
+    let unit = match dimension {
+        _ if value.is_nan() => None,
+        Dimension::NONE => None,
+        Dimension::MAG => written.filter(|unit| unit.size != 1.0),
+        _ => written.or_else(|| Unit::suiting(dimension, &[value])),
+    }?;
+    Some(number(&unit.count(value).into()).then(" ").then(unit.name))
+}
+
 fn entries(args: &Args) -> Eval<Value> {
     let mut entries = Vec::new();
     for entry in &args.entries {
-        let text =
-            entry.value.label().or(entry.value.cell().as_ref().map(number)).unwrap_or_default();
+        let text = entry
+            .value
+            .label()
+            .or_else(|| quantity(args, entry))
+            .or(entry.value.cell().as_ref().map(number))
+            .unwrap_or_default();
         args.check_printable(&entry.key.text, [&text])?;
         entries.push((entry.key.clone(), text));
     }

@@ -23,7 +23,7 @@ const STYLE_NAMES: &[&str] = &["points", "dots", "line", "dashed", "both"];
 pub(super) const SERIES: Builtin = Builtin::new(
     Category::InnerBlock,
     "series",
-    "Rows of a result, drawn in a panel. Rows with no value are left out, and it is an error if none remains.",
+    "Rows of a result, drawn in a panel. Rows with no value are left out, and it is an error if none remains. With `log_y`, a value of zero or less is an arrow, which points down from the top of its error bar or of its rate's interval, or else at the foot of the axis.",
     &[
         required("from", Type::ROWS, "The rows."),
         required("x", Type::Text, "The column of abscissas."),
@@ -221,6 +221,9 @@ fn series(args: &Args) -> Eval<Value> {
     }
     let (x_scale, scale, shift) =
         (args.number("x_scale"), args.number("scale"), args.number("shift"));
+    // A simulation's rate has an upper limit even if no error bars are asked for.
+    let rate_high = source.rows.column("high").filter(|_| centre.name == "rate");
+    let rate_limit = |row: usize| source.rows.rows[row][rate_high?].number();
     let mark = |row: usize| {
         let centre = y(row)?;
         let bar =
@@ -230,6 +233,7 @@ fn series(args: &Args) -> Eval<Value> {
             x: x(row)? * x_scale,
             y: place(centre),
             bar: bar.map(|(low, high)| (place(low), place(high))),
+            limit: bar.map(|(_, high)| high).or_else(|| rate_limit(row)).map(place),
         })
     };
     let style = STYLE_NAMES
@@ -262,7 +266,7 @@ fn series(args: &Args) -> Eval<Value> {
 fn histogram(args: &Args) -> Eval<Value> {
     let source = Source::new(args);
     let x = source.numbers("x")?;
-    let series = source.series(Style::Line, |row| Some(Mark { x: x(row)?, y: 0.0, bar: None }))?;
+    let series = source.series(Style::Line, |row| Some(Mark::at(x(row)?, 0.0)))?;
     if series.is_empty() {
         return source.nothing_to_draw();
     }

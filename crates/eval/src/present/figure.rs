@@ -121,6 +121,15 @@ pub struct Mark {
     pub y: f64,
     /// The lower and upper ends.
     pub bar: Option<(f64, f64)>,
+    /// An upper limit on the ordinate, for a logarithmic axis that cannot show the ordinate itself.
+    pub limit: Option<f64>,
+}
+
+impl Mark {
+    /// A point with no error bar.
+    pub fn at(x: f64, y: f64) -> Self {
+        Self { x, y, bar: None, limit: None }
+    }
 }
 
 /// A dashed line across a plot.

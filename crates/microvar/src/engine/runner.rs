@@ -15,6 +15,7 @@ use microvar_stats::VectorPath;
 use microvar_study::Shard;
 use microvar_study::analysis::Analysis;
 use microvar_study::scan::Scan;
+use microvar_study::words::count;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -361,5 +362,19 @@ pub(super) fn finish(plan: Plan, mut shards: JobShards) -> Outcome<Finished> {
             && (float.caption.contains("$\\") || float.caption.contains("\\alpha"))
     });
     warned.extend(in_latex.map(|float| (None, format!("the caption of {} is printed as it stands, not as LaTeX; write α and the like in Unicode, or use `tex`", float.name))));
+    for figure in &shown.figures {
+        let series =
+            figure.panels.iter().filter(|panel| panel.log_x).flat_map(|panel| &panel.series);
+        let hidden = series.flat_map(|series| &series.marks).filter(|mark| mark.x <= 0.0).count();
+        warned.extend((hidden > 0).then(|| {
+            let (name, points) = (&figure.float.name, count(hidden, "point"));
+            (
+                None,
+                format!(
+                    "the figure {name} leaves out {points} at zero or less on a logarithmic x axis"
+                ),
+            )
+        }));
+    }
     Ok(Finished { plan, results, shown, warned, scan })
 }

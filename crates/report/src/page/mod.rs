@@ -99,7 +99,9 @@ fn series(
     points: impl IntoIterator<Item = (f64, f64, Option<f64>)>,
 ) -> Series {
     let finite = points.into_iter().filter(|(x, y, _)| x.is_finite() && y.is_finite());
-    let marks =
-        finite.map(|(x, y, error)| Mark { x, y, bar: error.map(|error| (y - error, y + error)) });
+    let marks = finite.map(|(x, y, error)| Mark {
+        bar: error.map(|error| (y - error, y + error)),
+        ..Mark::at(x, y)
+    });
     Series { label: label.into(), style, colour: Some(colour), marks: marks.collect() }
 }

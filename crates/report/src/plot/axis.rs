@@ -147,6 +147,16 @@ impl Axis {
         (self.inner(value) - self.low) / (self.high - self.low)
     }
 
+    /// The value at that share of the axis.
+    pub(super) fn at_share(&self, share: f64) -> f64 {
+        self.outer(self.low + share * (self.high - self.low))
+    }
+
+    /// Whether it is logarithmic, and so has no place for this value.
+    pub(super) fn cannot_show(&self, value: f64) -> bool {
+        self.log && value <= 0.0
+    }
+
     pub(super) fn holds(&self, value: f64) -> bool {
         (-1e-9..=1.0 + 1e-9).contains(&self.share(value))
     }

@@ -6,6 +6,9 @@ use super::axis::{Axis, rounded_text};
 /// A line is followed this many lengths of an axis beyond its end. TeX cannot reach much further.
 const BEYOND: f64 = 20.0;
 
+/// The length of the arrow of an upper limit, as the templates draw it.
+pub(super) const ARROW: f64 = 6.0;
+
 /// The axes, and the box that they are drawn in.
 pub(super) struct Frame {
     pub(super) x: Axis,
@@ -51,6 +54,14 @@ impl Frame {
 
     pub(super) fn holds(&self, mark: &Mark) -> bool {
         self.x.holds(mark.x) && self.y.holds(mark.y)
+    }
+
+    /// The tail of the arrow of a mark that the y axis cannot show, if that is within the axes. It is
+    /// raised where the arrow would not fit, which leaves it a true limit.
+    pub(super) fn upper_limit(&self, mark: &Mark) -> Option<Point> {
+        let lowest = self.y.at_share(ARROW / self.height);
+        let tail = Mark::at(mark.x, mark.limit.unwrap_or(0.0).max(lowest));
+        (self.y.cannot_show(mark.y) && self.holds(&tail)).then(|| self.point(tail))
     }
 
     pub(super) fn point(&self, mark: Mark) -> Point {

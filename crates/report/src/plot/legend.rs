@@ -1,7 +1,7 @@
 use microvar_eval::present::Legend;
 use serde::Serialize;
 
-use super::frame::{Frame, Point, rounded};
+use super::frame::{ARROW, Frame, Point, rounded};
 use super::series::SeriesLayout;
 
 /// The height of a line of the legend, the width of a typical letter, and that of a sample with its gaps.
@@ -59,6 +59,9 @@ impl LegendLayout {
                 .iter()
                 .flat_map(|own| &own.points)
                 .any(|p| legend.meets((p.across, p.across), p.bar.unwrap_or((p.down, p.down))))
+                && !series.iter().flat_map(|series| &series.limits).any(|tail| {
+                    legend.meets((tail.across, tail.across), (tail.down, tail.down + ARROW))
+                })
                 && !lines
                     .chain(rules.iter().map(|rule| &rule[..]))
                     .any(|ends| legend.is_crossed(&ends[0], &ends[1]))

@@ -71,7 +71,7 @@ impl MapLayout {
             frame.width / columns > DIGIT * (widest + 1) as f64 && frame.height / rows > 9.0;
         let cell = |&(column, row, value): &(usize, usize, f64)| CellLayout {
             corners: [(column, row + 1), (column + 1, row)]
-                .map(|(x, y)| frame.point(Mark { x: x as f64, y: y as f64, bar: None })),
+                .map(|(x, y)| frame.point(Mark::at(x as f64, y as f64))),
             colour: shade(axis.share(value)),
             text: if has_room { text(value) } else { String::new() },
             dark: axis.share(value) < 0.55,

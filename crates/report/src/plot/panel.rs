@@ -60,7 +60,8 @@ fn axes(panel: &Panel, drawn: &[(&Series, Vec<Mark>)]) -> [Axis; 2] {
     let marks =
         || drawn.iter().flat_map(|(_, marks)| marks).filter(|mark| within(mark.x, panel.x_range));
     let ordinates = marks().flat_map(|mark| {
-        [mark.y, mark.bar.map_or(mark.y, |bar| bar.0), mark.bar.map_or(mark.y, |bar| bar.1)]
+        let (low, high) = mark.bar.unwrap_or((mark.y, mark.y));
+        [mark.y, low, mark.limit.filter(|_| panel.log_y && mark.y <= 0.0).unwrap_or(high)]
     });
     let uprights =
         panel.rules.iter().filter_map(|rule| if let Rule::X(x) = rule { Some(*x) } else { None });
@@ -103,10 +104,7 @@ impl PanelLayout {
         labels: &[&Text],
     ) -> Self {
         let can_draw = |mark: &&Mark| {
-            mark.x.is_finite()
-                && mark.y.is_finite()
-                && (!panel.log_x || mark.x > 0.0)
-                && (!panel.log_y || mark.y > 0.0)
+            mark.x.is_finite() && mark.y.is_finite() && (!panel.log_x || mark.x > 0.0)
         };
         let drawn = panel.series.iter().map(|series| {
             (series, series.marks.iter().filter(can_draw).copied().collect::<Vec<_>>())
@@ -137,7 +135,7 @@ impl PanelLayout {
             height: rounded(height),
         };
 
-        let at = |x, y| frame.point(Mark { x, y, bar: None });
+        let at = |x, y| frame.point(Mark::at(x, y));
         let [(x0, x1), (y0, y1)] =
             [&frame.x, &frame.y].map(|axis| (axis.clamp(f64::MIN, 0.0), axis.clamp(f64::MAX, 0.0)));
         let ends = |rule: &Rule| match *rule {
@@ -155,8 +153,10 @@ impl PanelLayout {
         };
         let series = series::layouts(&frame, &drawn, labels).into_iter().zip(&drawn);
         let series: Vec<_> = series
-            .filter(|(_, (_, marks))| marks.iter().any(|mark| frame.holds(mark)))
-            .map(|(own, _)| own)
+            .filter(|(layout, (_, marks))| {
+                !layout.limits.is_empty() || marks.iter().any(|mark| frame.holds(mark))
+            })
+            .map(|(layout, _)| layout)
             .collect();
         let x_ticks = x_ticks(panel, &frame.x, width);
         let slant =

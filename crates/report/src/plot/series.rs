@@ -16,6 +16,8 @@ pub(super) const SYMBOLS: usize = 12;
 const DASHES: [&[f64]; 4] = [&[], &[3.0, 2.5], &[0.8, 1.4], &[5.0, 1.5, 0.8, 1.5]];
 /// Such a line has about this many symbols.
 const SYMBOLS_ON_A_LINE: usize = 6;
+/// Rates of zero have the same upper limit, so the arrows of different series stand this far apart.
+const ARROW_SPACING: f64 = 2.5;
 
 #[derive(Debug, Serialize)]
 pub(super) struct SeriesLayout {
@@ -31,6 +33,9 @@ pub(super) struct SeriesLayout {
     dashes: &'static [f64],
     bars: bool,
     pub(super) points: Vec<Point>,
+    /// The tails of the arrows of its upper limits, and how far to the right they are drawn.
+    pub(super) limits: Vec<Point>,
+    shift: f64,
 }
 
 /// `labels` are those of the whole figure. A label keeps its colour and symbol from panel to panel.
@@ -56,7 +61,7 @@ pub(super) fn layouts(
         };
         let points: Vec<_> = marks
             .iter()
-            .filter(|mark| line || frame.holds(mark))
+            .filter(|mark| !frame.y.cannot_show(mark.y) && (line || frame.holds(mark)))
             .filter(is_new)
             .map(|&mark| frame.point(mark))
             .collect();
@@ -72,7 +77,7 @@ pub(super) fn layouts(
             _ if is_bare_line
                 && lines >= DASHES.len() + usize::from(labelled(&[Style::Dashed]) == 0) =>
             {
-                (1.0, points.len().div_ceil(SYMBOLS_ON_A_LINE))
+                (1.0, points.len().div_ceil(SYMBOLS_ON_A_LINE).max(1))
             }
             _ => (0.0, 1),
         };
@@ -91,7 +96,16 @@ pub(super) fn layouts(
             }],
             bars: points.iter().any(|point| point.bar.is_some()),
             points,
+            limits: marks.iter().filter_map(|mark| frame.upper_limit(mark)).collect(),
+            shift: 0.0,
         }
     };
-    drawn.iter().map(layout).collect()
+    let mut layouts: Vec<_> = drawn.iter().map(layout).collect();
+    let with_limits: Vec<_> =
+        layouts.iter_mut().filter(|series| !series.limits.is_empty()).collect();
+    let middle = 0.5 * (with_limits.len() as f64 - 1.0);
+    for (series, place) in with_limits.into_iter().zip(0..) {
+        series.shift = ARROW_SPACING * (f64::from(place) - middle);
+    }
+    layouts
 }
