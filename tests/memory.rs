@@ -30,3 +30,17 @@ fn a_limit_that_does_not_is_named() {
     let threads = format!("{COMMAND} --threads 1000");
     limited(&sandbox, 'v', 256, &threads).exits(2).says(&["memory is short"]);
 }
+
+/// The tables of `--details` for this night would take over 1 GiB.
+#[test]
+fn the_report_of_a_large_field_fits_beside_its_analysis() {
+    let sandbox = Sandbox::new();
+    let names: Vec<_> = (0..1000).map(|star| format!("s{star}")).collect();
+    let names: Vec<_> = names.iter().map(String::as_str).collect();
+    sandbox.write("night.csv", night(&names, 1000, |_, _| 0.0));
+    let command = "microvar analyze night.csv --target s0 --threads 2";
+    limited(&sandbox, 'd', 400, &format!("{command} --report page.html")).ok();
+    assert!(
+        sandbox.read("page.html").contains("These are the first 120. One frame in 10 is drawn")
+    );
+}

@@ -50,7 +50,7 @@ def _call(command: str, files: object, keywords: Mapping[str, object], report: b
 def analyze(data: object, *, details: bool = True, **keywords: object) -> Analysis:
     """Is the target varying? Tests it against the other stars of the data, and gives the verdict.
 
-    The report is drawn from the `details`, so here they are on unless you turn them off.
+    The `details` are on unless you turn them off, which also leaves out the report.
     """
     return Analysis(_call("analyze", data, keywords | {"details": details}, report=bool(details)))
 

@@ -1,25 +1,19 @@
 use std::slice;
 
-use microvar_eval::present::{Panel, Style, TextTable};
+use microvar_eval::present::TextTable;
 use microvar_eval::tabulate::analysis as tables;
-use microvar_study::analysis::{
-    Analysis, Details, ErrorModel, NightResult, Point, Role, StarResult,
-};
+use microvar_study::analysis::{Analysis, NightResult};
 use microvar_study::number::{grouped, significant};
 use microvar_study::words::{count, listed_up_to};
 
-use super::{Element, Page, campaign, curve_panel, figure, methods, series};
+use super::{Element, Page, campaign, methods, night_figures};
 
-/// The most nights that get figures, and the most stars whose curves are drawn for each. They keep
-/// the page to a few megabytes.
+/// The most nights that get figures, which keeps the page to a few megabytes.
 const MOST_NIGHTS: usize = 40;
-const MOST_STARS: usize = 120;
-/// With more points than this, symbols and error bars would hide the curve.
-const MOST_SYMBOLS: usize = 300;
 /// The star names that fit a line of a terminal.
 const MOST_NAMES: usize = 12;
 
-/// The report of an analysis that has its details. That of several dated nights, or of a
+/// The report of an analysis. That of several dated nights, or of a
 /// campaign's measures, is a campaign's page.
 pub fn analysis(analysis: &Analysis, warnings: &[String]) -> Page {
     let Analysis { nights, objects, .. } = analysis;
@@ -62,14 +56,14 @@ pub fn analysis(analysis: &Analysis, warnings: &[String]) -> Page {
         }
     }
     for night in nights.iter().take(MOST_NIGHTS) {
-        let (own, details) = (slice::from_ref(night), night.details.as_ref());
+        let own = slice::from_ref(night);
         if several {
             elements.push(Element::Heading(night_heading(night)));
             elements.push(Element::Answer(night.verdict.to_string(), night.reason.clone()));
         }
         let heading = |title: &str| (!several).then(|| Element::Heading(title.into()));
         elements.extend(heading("Light curve"));
-        elements.extend(details.map(|details| light_curves(night, details)));
+        elements.push(night_figures::light_curves(night));
         elements.extend(heading("Tests"));
         let columns =
             ["target", "test", "stars", "statistic", "df1", "df2", "critical", "p", "rejects"];
@@ -82,10 +76,10 @@ pub fn analysis(analysis: &Analysis, warnings: &[String]) -> Page {
             let table = TextTable::of(&tables::anova(own), Some(&columns));
             elements.push(Element::Folded("The whole nested ANOVA table".into(), table));
         }
-        if let Some(details) = details.filter(|_| night.stars.len() > 1) {
+        if night.stars.len() > 1 {
             elements.extend(heading("Field stars"));
-            elements.extend(details.error_model.as_ref().map(|model| error_fit(night, model)));
-            elements.push(star_curves(night, details));
+            elements.extend(night_figures::error_fit(night));
+            elements.push(night_figures::star_curves(night));
             let columns = ["star", "used", "mag", "sd", "scatter_ratio", "p", "nested_anova_p"];
             let table = TextTable::of(&tables::field_stars(own), Some(&columns));
             elements.push(Element::Folded("Each star tested against the others".into(), table));
@@ -162,73 +156,4 @@ pub fn facts(night: &NightResult) -> Vec<(&'static str, String)> {
         ),
     ];
     lines.into_iter().filter(|(_, line)| !line.is_empty()).collect()
-}
-
-fn light_curves(night: &NightResult, details: &Details) -> Element {
-    let y_label = night
-        .reference
-        .map_or("Magnitude".into(), |star| format!("Δm against {}", night.name(star)));
-    let shown =
-        details.curves.iter().filter(|curve| matches!(curve.role, Role::Target | Role::Control));
-    let panels = shown.enumerate().flat_map(|(colour, curve)| {
-        [(&curve.frames, "frames"), (&curve.groups, "group means")].map(|(points, what)| {
-            let style = if points.len() > MOST_SYMBOLS { Style::Dots } else { Style::Points };
-            let mark = |point: &Point| {
-                (point.hours, point.mag, point.error.filter(|_| style == Style::Points))
-            };
-            let drawn = series("", style, colour, points.iter().map(mark));
-            curve_panel(
-                format!("{}: {what}", night.name(curve.source)),
-                &y_label,
-                0.68,
-                vec![drawn],
-            )
-        })
-    });
-    let caption = "The curve frame by frame, with any error bars, and its group means with their standard errors.";
-    figure(caption, 2, panels.collect())
-}
-
-fn error_fit(night: &NightResult, ErrorModel { fit, line, .. }: &ErrorModel) -> Element {
-    let stars = fit.comparisons.iter().map(|star| (star.mean, star.sd, None));
-    let panel = Panel {
-        x_label: format!("Mean Δm against {}", night.reference.map_or("", |star| night.name(star)))
-            .into(),
-        y_label: "Scatter (mag)".into(),
-        aspect: 0.3,
-        series: vec![
-            series(night.name(0), Style::Points, 0, [(fit.target.mean, fit.target.sd, None)]),
-            series("comparison stars", Style::Points, 1, stars),
-            series("error fit", Style::Dashed, 5, line.iter().map(|&(mean, sd)| (mean, sd, None))),
-        ],
-        ..Panel::default()
-    };
-    let caption = "The standard deviation of each differential curve, and the error fit of the enhanced F-test.";
-    figure(caption, 1, vec![panel])
-}
-
-fn star_curves(night: &NightResult, details: &Details) -> Element {
-    let panel = |star: &StarResult| {
-        let curve = &details.curves[star.source];
-        let points =
-            curve.frames.iter().zip(&curve.residuals).map(|(frame, &mag)| (frame.hours, mag, None));
-        let title = format!(
-            "{}{}",
-            night.name(star.source),
-            if star.used { "" } else { " (screened out)" }
-        );
-        curve_panel(
-            title,
-            "Residual (mag)",
-            0.6,
-            vec![series("", Style::Dots, usize::from(!star.used), points)],
-        )
-    };
-    let cut =
-        (night.stars.len() > MOST_STARS).then(|| format!(" These are the first {MOST_STARS}."));
-    let caption = format!(
-        "Each field star against the others. The scales differ.{}",
-        cut.unwrap_or_default()
-    );
-    figure(&caption, 3, night.stars.iter().take(MOST_STARS).map(panel).collect())
 }

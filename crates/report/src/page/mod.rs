@@ -5,6 +5,7 @@ mod campaign;
 mod campaign_figures;
 mod experiment;
 mod methods;
+mod night_figures;
 mod scan;
 
 use microvar_eval::present::{Figure, Float, Mark, Panel, Series, Style, TextTable};

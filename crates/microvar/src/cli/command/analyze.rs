@@ -133,7 +133,7 @@ impl Analyze {
             .texts("colours", colours)
             .texts("lags", lags)
             .flag("timescales", *timescales)
-            .flag("details", self.details || self.report.is_some() || layout == "by_stars");
+            .flag("details", self.details || layout == "by_stars");
         let mut blocks = vec![observations.text("nights", &self.nights).end(), analysis.end()];
         if self.format() == Format::Latex {
             let table = Block::new("table variability")
