@@ -149,10 +149,11 @@ impl Reading<'_> {
 
     /// Gives magnitudes their usual sign, and errors in magnitudes.
     fn put_in_magnitudes(&self, mags: &mut [f64], errors: &mut [f64]) {
+        let is_marker = |error: f64| error >= LARGE_MARKER || (error > 0.0 && is_nines(error));
         for (error, mag) in errors.iter_mut().zip(&*mags) {
             *error = match self.series.uncertainty {
                 Some(Uncertainty::Snr(_)) => MAG_PER_FRACTION / *error,
-                _ if *error >= 9.0 && is_nines(*error) && mag.abs() < IMPOSSIBLE => f64::NAN,
+                _ if is_marker(*error) && mag.abs() < IMPOSSIBLE => f64::NAN,
                 _ => *error,
             };
         }

@@ -15,11 +15,14 @@ const CLEAR: &[&str] = &[
     "g", "noerror",
 ];
 
+/// The letters that the AAVSO's own program, VStar, takes as discrepant (D, T, N) or bad (Y, Q).
+const DISCREPANT: &[&str] = &["D", "T", "N", "Y", "Q"];
+
 fn is_set(label: &str, kind: FlagKind) -> bool {
     let is = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(label));
     let number = [Decimal::POINT, Decimal::COMMA].iter().find_map(|d| d.parse(label.as_bytes()));
     match kind {
-        FlagKind::Discrepant => is(&["T", "Y"]),
+        FlagKind::Discrepant => is(DISCREPANT),
         FlagKind::Bits(mask) => number.is_some_and(|number| number as u64 & mask != 0),
         FlagKind::CodesBut(harmless) => {
             let is_harmless = |code: &str| harmless.contains(&code.trim().trim_end_matches(".0"));

@@ -11,6 +11,7 @@ use crate::median::median;
 use crate::options::ReadOptions;
 use crate::table::Table;
 use crate::table::number::is_missing;
+use crate::vocabulary::meaning::Scale;
 use crate::words::count;
 
 /// In arcsec. A source of the reference image that is usually further off is another object. Single
@@ -40,8 +41,24 @@ pub(super) fn restore(
             false => format!("the zero points in column {title} were not used: the fluxes scatter less without them"),
         }));
     }
-    let lost =
-        layout.difference_imaging.map_or(0, |own| add_reference(rows, series, own, &mut notes));
+    let Some(imaging) = layout.difference_imaging else { return Ok(notes) };
+    let mut reference = reference_source(rows, imaging);
+    // A flux can be added to a magnitude's only if its zero point is known.
+    if reference.is_some() && series.scale != Scale::Mag && layout.row_zero_point.is_none() {
+        if options.values.is_none() {
+            let cause = format!(
+                "column {} holds differences from a reference image that has the source, and their zero point is unknown",
+                table.title(series.value)
+            );
+            return Err(table.error(cause).hint(hint!(
+                "choose a column of magnitudes with {}, or test the differences alone with {}",
+                MagColumn,
+                Values.set_to("flux")
+            )));
+        }
+        reference = None;
+    }
+    let lost = add_reference(rows, series, imaging, reference, &mut notes);
     let is_alone = rows.stars(layout).is_none_or(|stars| stars.labels.len() == 1);
     if is_alone && options.values.is_none() && LOST_ONE_IN * lost > rows.len {
         let band = rows.common(layout.band).map_or(String::new(), |band| format!("band {band}: "));
@@ -99,22 +116,29 @@ fn sign(label: &str) -> f64 {
     }
 }
 
-/// Adds the reference image's source to every row or to none. Returns how many magnitudes are lost,
-/// since the whole flux is not positive.
+/// The median of a column's values, without the negative markers.
+fn usual(rows: &Rows, column: usize) -> Option<f64> {
+    median(rows.numbers(column).iter().copied().filter(|value| *value >= 0.0))
+}
+
+/// The columns of the reference image's source, if that is the object itself.
+fn reference_source(rows: &Rows, imaging: DifferenceImaging) -> Option<(usize, usize)> {
+    let is_near = |distance| usual(rows, distance).is_some_and(|arcsec| arcsec < SAME_SOURCE);
+    imaging.reference.filter(|&(_, distance)| is_near(distance))
+}
+
+/// Adds the source that is `near` in the reference image to every row or to none. Returns how many
+/// magnitudes are lost, since the whole flux is not positive.
 fn add_reference(
     rows: &mut Rows,
     series: &Series,
     imaging: DifferenceImaging,
+    near: Option<(usize, usize)>,
     notes: &mut Vec<String>,
 ) -> usize {
-    let usual =
-        |column: usize| median(rows.numbers(column).iter().copied().filter(|own| *own >= 0.0));
-    let near = imaging
-        .reference
-        .filter(|&(_, distance)| usual(distance).is_some_and(|own| own < SAME_SOURCE));
-    let what = match near.and_then(|(mag, _)| usual(mag)) {
+    let what = match near.and_then(|(mag, _)| usual(rows, mag)) {
         Some(mag) => format!("the reference image's source of {mag:.2} mag was added to the difference fluxes"),
-        None if imaging.reference.is_some() => "the reference image has no source within 1 arcsec, so these are difference fluxes".into(),
+        None if imaging.reference.is_some() && reference_source(rows, imaging).is_none() => "the reference image has no source within 1 arcsec, so these are difference fluxes".into(),
         None => "these are difference fluxes, so amplitudes are too large if the reference image has the source".into(),
     };
     notes.push(what + "; no baseline was subtracted");
@@ -126,11 +150,16 @@ fn add_reference(
         });
         let value = rows.numbers(series.value)[row];
         elsewhere += usize::from(reference.is_nan() && value.is_finite());
-        let Some(signs) = imaging.sign.map(|column| rows.labels(column)) else {
-            rows.numbers_mut(series.value)[row] += reference;
+        let signs = imaging.sign.map(|column| rows.labels(column));
+        let sign = signs.map_or(1.0, |signs| sign(&signs.labels[signs.codes[row] as usize]));
+        if series.scale != Scale::Mag {
+            // A flux that is written as negative has its sign already.
+            let difference = if value < 0.0 { value } else { sign * value };
+            rows.numbers_mut(series.value)[row] = reference + difference;
             continue;
-        };
-        let whole = reference + sign(&signs.labels[signs.codes[row] as usize]) * flux(value);
+        }
+        // ALeRCE writes 100 where there is no magnitude.
+        let whole = if value < IMPOSSIBLE { reference + sign * flux(value) } else { f64::NAN };
         lost += usize::from(whole < 0.0);
         rows.numbers_mut(series.value)[row] = -2.5 * libm::log10(whole);
         error_column(series)

@@ -3,8 +3,8 @@
 
 use super::producers::{self, Producer};
 use super::{
-    Columns, Flag, FlagKind, Layout, PIVOT, Series, Uncertainty, conditions, generic, headerless,
-    programs, repeats, time, units,
+    Columns, Flag, FlagKind, Layout, PIVOT, Series, Uncertainty, conditions, difference, generic,
+    headerless, programs, repeats, time, units,
 };
 use crate::error::Result;
 use crate::hint::{Setting, hint};
@@ -70,6 +70,8 @@ impl Layout {
         }
         layout.override_values(&columns, options)?;
         units::convert(table, &mut layout)?;
+        layout.difference_imaging =
+            layout.difference_imaging.or_else(|| difference::find(&columns, &layout));
         layout.row_zero_point =
             layout.row_zero_point.or_else(|| units::row_zero_point(&columns, &layout));
         conditions::find(&columns, &mut layout);

@@ -4,6 +4,7 @@ mod behaviour;
 mod catalogue;
 mod conditions;
 mod derived;
+mod difference;
 mod evidence;
 mod generic;
 mod headerless;
@@ -121,7 +122,7 @@ pub(crate) struct CheckStarColumns {
 /// The columns that turn a flux on a difference image into the source's whole flux.
 #[derive(Clone, Copy)]
 pub(crate) struct DifferenceImaging {
-    /// Where the difference is given as a magnitude, whether the source is brighter or fainter.
+    /// Where the difference is given without its sign, whether the source is brighter or fainter.
     pub(crate) sign: Option<usize>,
     /// The magnitude of the nearest source in the reference image, and its distance in arcsec.
     pub(crate) reference: Option<(usize, usize)>,

@@ -287,6 +287,42 @@ fn ztf_alerts_are_differences_with_a_sign() {
 }
 
 #[test]
+fn any_table_with_isdiffpos_holds_differences() {
+    // The same source of 17 mag. The last row has ALeRCE's marker.
+    let table = |names: &str, cells: [&str; 3]| {
+        let [gain, loss, none] = cells;
+        format!(
+            "mjd,fid,isdiffpos,magnr,distnr,{names}\n59000.2,2,1,17,0.2,{gain}\n\
+             59001.2,2,-1,17,0.2,{loss}\n59002.2,2,1,17,0.2,{none}\n"
+        )
+    };
+    let whole = [16.896_518, 17.114_394, NAN];
+    for names in ["mag,e_mag", "magap,sigmagap", "magnitude,error"] {
+        let text = table(names, ["19.5,0.1", "19.5,0.1", "100,100"]);
+        let by_hand = ReadOptions { mag_column: some("6"), ..Default::default() };
+        assert_close(&field_with(&text, &by_hand).sources[0].mags, &whole, 1e-6);
+    }
+    let forced = |first, second| {
+        field(table("mag,e_mag,mag_corr,e_mag_corr_ext", [first, second, "100,100,100,100"]))
+    };
+    let corrected = forced("19.5,0.1,16.9,0.01", "19.5,0.1,17.1,0.01");
+    assert_curve(&corrected, "ZTF alerts", "zr", &[16.9, 17.1, NAN]);
+    let plain = field(table("mag,e_mag", ["19.5,0.1", "19.5,0.1", "100,100"]));
+    assert_close(&plain.sources[0].mags, &whole, 1e-6);
+    assert_close(plain.sources[0].errors.as_ref().unwrap(), &[0.1 / 11.0, 0.1 / 9.0, NAN], 1e-9);
+    let fluxes = table("flux,flux_err", ["50,2", "50,2", "60,2"]);
+    assert_mentions(&refusal(fluxes), &["differences from a reference image", "--values flux"]);
+}
+
+#[test]
+fn the_aavsos_discrepant_rows_are_missing() {
+    let rows = lines("JD,Magnitude,Band,Observer Code,Validation Flag", 8, |n| {
+        format!("{},11.{n},V,AAA,{}", jd(n), ["V", "Z", "U", "D", "T", "N", "Y", "Q"][n as usize])
+    });
+    assert_close(&field(rows).sources[0].mags, &[11.0, 11.1, 11.2, NAN, NAN, NAN, NAN, NAN], 0.0);
+}
+
+#[test]
 fn lasairs_limits_are_no_measurements() {
     let found = field(
         "MJD,filter,unforced_mag,unforced_mag_error,unforced_mag_status\n\

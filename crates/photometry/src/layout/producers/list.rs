@@ -18,7 +18,7 @@ const AAVSO: Producer = Producer {
     object_id: "auid",
     zero_point_kind: "mtype|measurementmethod",
     curves: &[Curve { value: "mag|magnitude", error: "merr|magerr|uncertainty", ..Curve::PLAIN }],
-    flags: &[("validationflag", Discrepant)],
+    flags: &[("validationflag|valflag|validation", Discrepant)],
     check_star: ["kname|compstar2|comp2k", "kmag", "cname|compstar1|comp1c", "cmag"],
     ..Producer::PLAIN
 };
@@ -63,7 +63,6 @@ const ZTF_ALERTS: Producer = Producer {
     object: "objectid|oid",
     band_names: ZTF_BANDS,
     curves: &[Curve { value: "magpsf", error: "sigmapsf", ..Curve::PLAIN }],
-    difference_imaging: Some(["isdiffpos", "magnr", "distnr"]),
     ..Producer::PLAIN
 };
 
@@ -308,18 +307,19 @@ pub(super) const PRODUCERS: &[Producer] = &[
         difference_imaging: Some(["", "nearestrefmag", "dnearestrefsrc"]),
         ..Producer::PLAIN
     },
-    // ALeRCE adds the reference image's source itself, in `magpsf_corr`.
+    // ALeRCE adds the reference image's source itself: in `magpsf_corr` for alerts, and in
+    // `mag_corr` for forced photometry.
     Producer {
-        signature: &["isdiffpos", "magpsfcorr"],
+        signature: &["isdiffpos", "magpsfcorr|magcorr"],
         curves: &[Curve {
-            value: "magpsfcorr",
-            error: "sigmapsfcorrext|sigmapsfcorr",
+            value: "magpsfcorr|magcorr",
+            error: "sigmapsfcorrext|sigmapsfcorr|emagcorrext|emagcorr",
             ..Curve::PLAIN
         }],
-        difference_imaging: None,
         ..ZTF_ALERTS
     },
     ZTF_ALERTS,
+    Producer { signature: &["isdiffpos"], curves: &[], ..ZTF_ALERTS },
     // Lasair's table of the same alerts.
     Producer {
         signature: &["unforcedmag", "unforcedmagstatus"],
