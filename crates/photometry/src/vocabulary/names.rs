@@ -166,7 +166,7 @@ pub(crate) fn is_descriptive(key: &str) -> bool {
 pub(crate) fn is_band(name: &str) -> bool {
     #[rustfmt::skip]
     const LONGER: &[&str] = &[
-        "Rc", "Ic", "Ks", "CV", "CR", "TG", "TB", "TR", "SG", "SR", "SI", "zg", "zr", "zi", "BP",
+        "Rc", "Ic", "RJ", "IJ", "Ks", "CV", "CR", "TG", "TB", "TR", "SG", "SR", "SI", "zg", "zr", "zi", "BP",
         "RP", "W1", "W2", "FUV", "NUV", "UVW1", "UVW2", "UVM2", "gp", "rp", "ip", "zs", "red", "green", "blue",
         "Red", "Green", "Blue",
     ];

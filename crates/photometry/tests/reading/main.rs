@@ -13,6 +13,7 @@ mod layouts;
 mod lookalikes;
 mod missing;
 mod objects;
+mod passbands;
 mod producers;
 mod real;
 mod sense;

@@ -165,8 +165,10 @@ fn of_scale(
     own.zero_point_error = fit.map(|fit| fit.0.error);
     own.extinction = standards.correction(Quantity::Extinction, &band);
     own.host = own.passband.and(standards.correction(Quantity::Host, &band));
-    if own.passband.is_none() {
-        warnings.push("this is no Johnson-Cousins or Sloan band, so it has no fluxes, and no host's flux is removed".into());
+    match own.passband {
+        None => warnings.push("the name does not say which of the known bands this is, so it has no fluxes, and no host's flux is removed".into()),
+        Some(passband) if passband.is_swift() => warnings.push("the fluxes are for magnitudes on Swift's Vega system, and not for AB magnitudes".into()),
+        Some(_) => {}
     }
     (own, fit.map_or(0.0, |fit| fit.0.value))
 }
