@@ -399,3 +399,30 @@ fn an_observers_standard_magnitudes_get_no_second_zero_point() {
         assert_close(&row(&json, "tests.log", &[("system", "standard")])["mag"], "13.9", 1e-3);
     }
 }
+
+#[test]
+fn bands_on_different_time_scales_give_no_lag_and_no_slope() {
+    let sandbox = Sandbox::new();
+    let measured = |time_of_r: &str| {
+        for (band, time) in [("V", "JD"), ("R", time_of_r)] {
+            let file = repository(&format!("tests/cases/time_scales/src_{band}.csv"));
+            let text = std::fs::read_to_string(file).unwrap();
+            let (_, rest) = text.split_once(',').unwrap();
+            sandbox.write(&format!("src_{band}.csv"), format!("{time},{rest}"));
+        }
+        let json = sandbox.json("analyze src_V.csv src_R.csv --lags V-R --colours V-R");
+        ["tests.lags", "tests.colours"].map(|table| rows(&json, table)[0].clone())
+    };
+    for (name, scale) in [("BJD_TDB", "BJD_TDB"), ("HJD", "HJD_UTC"), ("JD_TT", "JD_TT")] {
+        let [lag, colour] = measured(name);
+        assert!(lag["lag"].is_null() && colour["slope"].is_null(), "{name}");
+        let reason = lag["reason"].as_str().unwrap();
+        assert!(
+            reason.contains(&format!("one time scale (JD_UTC in V; {scale} in R)")),
+            "{reason}"
+        );
+    }
+    // The times of R are 420 s later.
+    let [lag, _] = measured("JD_UTC");
+    assert!((number(&lag["low"])..number(&lag["high"])).contains(&420.0), "{lag}");
+}

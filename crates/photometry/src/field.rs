@@ -1,6 +1,7 @@
 use crate::calendar::nights;
 use crate::condition::{self, Condition};
 use crate::faint::FaintScale;
+use crate::time_scale::TimeScale;
 
 /// One object's light curve.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -82,6 +83,8 @@ pub struct Field {
     pub timed: bool,
     /// The Julian date of the first frame, where the times tell it.
     pub start_jd: Option<f64>,
+    /// The scale that the times are on.
+    pub time_scale: TimeScale,
     /// Each frame's entry in the group column.
     pub groups: Option<Vec<String>>,
     /// The conditions that all sources share, such as the airmass.

@@ -32,6 +32,7 @@ mod read;
 mod session;
 mod standards;
 mod table;
+mod time_scale;
 mod vocabulary;
 mod words;
 
@@ -50,3 +51,4 @@ pub use read::{read, units};
 pub use session::{Nights, Selection, Session, sessions};
 pub use standards::{FieldStandards, Quantity, Standards};
 pub use table::{TextTable, WholeColumn, is_guarding_decoder, read_columns, read_text_table};
+pub use time_scale::TimeScale;

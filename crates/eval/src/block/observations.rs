@@ -186,6 +186,7 @@ fn replay(args: &Args) -> Eval<Origin> {
         times: scene.schedule.times.clone(),
         timed: true,
         start_jd: None,
+        time_scale: photometry::TimeScale::default(),
         groups: Some(
             groups
                 .flat_map(|(frames, group)| frames.clone().map(move |_| format!("{group}")))

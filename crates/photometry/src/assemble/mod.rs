@@ -269,6 +269,7 @@ impl Assembler<'_> {
             times: frames.times.iter().enumerate().map(since).collect(),
             timed: time.is_some(),
             start_jd: dated.then_some(UNIX_EPOCH_JD + origin / DAY),
+            time_scale: layout.time_scale(table),
             groups: groups.transpose()?.filter(|all| all.iter().any(|group| !group.is_empty())),
             conditions: Conditions { table, layout, rows, frames }.of_frames(),
             sources,

@@ -25,6 +25,7 @@ use crate::condition::ConditionKind;
 use crate::error::Result;
 use crate::hint::Setting;
 use crate::table::Table;
+use crate::time_scale::TimeScale;
 use crate::vocabulary::meaning::Scale;
 use crate::vocabulary::names;
 pub(crate) use programs::{ASTROIMAGEJ, is_declared_target};
@@ -223,6 +224,17 @@ impl Layout {
             .into_iter()
             .find(|(own, _)| *own == label)
             .map_or(label, |(_, name)| (*name).to_owned())
+    }
+
+    /// The scale of the times: as the file declares it, as their name says, or as their producer has it.
+    pub(crate) fn time_scale(&self, table: &Table) -> TimeScale {
+        let Some(&Time { column, .. }) = self.time.as_ref() else { return TimeScale::default() };
+        let declared = &table.declared[column];
+        let usual = self.producer.map_or("", |producer| producer.time_scale);
+        let (name, unit) = (&table.names[column], &declared.unit);
+        // A description is prose, and may mention a scale that the name does not have.
+        let description = if names::is_julian(name) { "" } else { &declared.description };
+        TimeScale::of(&format!("{} {name} {unit} {description} {usual}", declared.time_scale))
     }
 
     /// Whether the file holds one timed source that nothing but the file's own name names.

@@ -15,6 +15,7 @@ use crate::condition::{self, Condition, ConditionKind};
 use crate::error::{Error, Result};
 use crate::field::{Field, Source};
 use crate::hint::{Setting, hint};
+use crate::time_scale::TimeScale;
 use crate::words::{count, list};
 use exclusions::{Exclusions, check_numbers};
 use groups::Grouping;
@@ -40,6 +41,8 @@ pub struct Session {
     pub date: Option<String>,
     /// The Julian date of the first frame.
     pub start_jd: Option<f64>,
+    /// As [`Field::time_scale`].
+    pub time_scale: TimeScale,
     /// As [`Field::timed`].
     pub timed: bool,
     /// As [`Field::format`].
@@ -272,6 +275,7 @@ fn session(
         band: field.band.clone(),
         date: start_jd.map(iso_date),
         start_jd,
+        time_scale: field.time_scale,
         timed: field.timed,
         format: field.format.clone(),
         columns: field.columns.clone(),

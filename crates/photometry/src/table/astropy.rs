@@ -75,6 +75,9 @@ pub(super) fn declarations(yaml: &str, names: &[String]) -> Result<Vec<Declarati
         match (get("__class__").rsplit('.').next(), get("format")) {
             (Some("Time"), format) => {
                 own.is_time = true;
+                // astropy has no word for the place, and only barycentric times are kept in TDB.
+                let place = if ["tdb", "tcb"].contains(&get("scale")) { "BJD" } else { "" };
+                own.time_scale = format!("{} {place}", get("scale"));
                 if let Some(&(_, unit, zero)) = TIME_FORMATS.iter().find(|known| known.0 == format)
                 {
                     (own.unit, own.zero_jd) = (unit.to_owned(), Some(zero));

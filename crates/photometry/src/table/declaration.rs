@@ -11,6 +11,8 @@ pub(crate) struct Declaration {
     pub(crate) is_time: bool,
     /// The Julian date at which a column of times reads 0.
     pub(crate) zero_jd: Option<f64>,
+    /// The words that give the clock and the place of a column of times, such as `TDB BARYCENTER`.
+    pub(crate) time_scale: String,
     /// What stands for a missing value, as text and as a number.
     pub(super) null: Option<(String, f64)>,
     /// The column that is true where this one's value is missing.

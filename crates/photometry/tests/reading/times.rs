@@ -97,3 +97,24 @@ fn images_sorted_as_text_are_one_night() {
     let field = field(format!("image,time,mag\n{}", images.iter().map(row).collect::<String>()));
     assert!(field.sources[0].mags.is_sorted() && field.times.len() == 59);
 }
+
+#[test]
+fn a_name_or_a_declaration_gives_the_time_scale() {
+    let rows = "\n2460000.5,15.1\n2460000.6,15.2\n";
+    let cases = [
+        ("JD", "JD_UTC"),
+        ("time", "JD_UTC"),
+        ("JD_TT", "JD_TT"),
+        ("HJD", "HJD_UTC"),
+        ("Heliocentric JD", "HJD_UTC"),
+        ("BJD", "BJD_TDB"),
+        ("time (BJD_TDB)", "BJD_TDB"),
+        ("BJD_UTC", "BJD_UTC"),
+    ];
+    for (name, scale) in cases {
+        assert_eq!(field(format!("{name},mag{rows}")).time_scale.to_string(), scale, "{name}");
+    }
+    let report =
+        "#TYPE=EXTENDED\n#DATE=HJD\nX,2460000.5,11.1,0.01,V,NO,STD,a,na,b,na,na,na,X1,na\n";
+    assert_eq!(field(report).time_scale.to_string(), "HJD_UTC");
+}

@@ -49,6 +49,7 @@ const RUBIN_FLUX: Curve = Curve {
 const RUBIN: Producer = Producer {
     name: "Rubin",
     time: RUBIN_TIME,
+    time_scale: "TAI",
     star: "objectid|diaobjectid",
     curves: &[RUBIN_FLUX],
     flags: &[("pixelflagssaturatedcenter", Bad), ("pixelflagsbad", Bad), ("invalidpsfflag", Bad)],
@@ -167,6 +168,7 @@ pub(super) const PRODUCERS: &[Producer] = &[
         signature: &["transitid", "band", "time", "mag", "fluxovererror"],
         time: "time",
         zero_jd: GAIA_ZERO,
+        time_scale: "BJD_TCB",
         star: "sourceid",
         curves: &[Curve { value: "mag", snr: "fluxovererror", ..Curve::PLAIN }],
         flags: &[("rejectedbyphotometry", Bad), ("rejectedbyvariability", Bad)],
@@ -177,6 +179,7 @@ pub(super) const PRODUCERS: &[Producer] = &[
         signature: &["gtransittime", "gtransitmag"],
         time: "gtransittime",
         zero_jd: GAIA_ZERO,
+        time_scale: "BJD_TCB",
         star: "sourceid",
         curves: &[
             Curve {
@@ -227,6 +230,7 @@ pub(super) const PRODUCERS: &[Producer] = &[
         signature: &["time", "sapflux|pdcsapflux", "sapquality"],
         time: "time",
         zero_jd: Some(2_454_833.0),
+        time_scale: "BJD_TDB",
         curves: SPACE_FLUX,
         flags: &[("sapquality", Bits(KEPLER_MASK)), ("quality", Bits(KEPLER_MASK))],
         ..Producer::PLAIN
@@ -292,6 +296,7 @@ pub(super) const PRODUCERS: &[Producer] = &[
         signature: &["time", "sapflux|pdcsapflux", "quality"],
         time: "time",
         zero_jd: Some(2_457_000.0),
+        time_scale: "BJD_TDB",
         curves: SPACE_FLUX,
         flags: &[("quality", Bits(TESS_MASK))],
         ..Producer::PLAIN

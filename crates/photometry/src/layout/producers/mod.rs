@@ -25,6 +25,8 @@ pub(crate) struct Producer {
     time: Key,
     /// The Julian date from which its days count, unless the file says otherwise.
     zero_jd: Option<f64>,
+    /// The scale of its times, where their name does not say.
+    pub(super) time_scale: &'static str,
     star: Key,
     /// Names objects that are not of one field, and so are never one another's comparison stars.
     object: Key,
@@ -124,6 +126,7 @@ impl Producer {
         container: "",
         time: "",
         zero_jd: None,
+        time_scale: "",
         star: "",
         object: "",
         object_id: "",

@@ -165,6 +165,11 @@ fn declaration(hdu: &Hdu, primary: &Hdu, n: usize) -> Declaration {
     let unit =
         texts(&["TIMEUNIT"]).and_then(|unit| seconds_in(&unit)).or(seconds_in(&declared.unit));
     declared.zero_jd = zero.map(|zero| zero + offset * unit.unwrap_or(DAY) / DAY);
+    let clock = Some(text(hdu, &format!("TCTYP{n}"))).filter(|kind| is_scale && kind != "TIME");
+    let place = texts(&[&format!("TRPOS{n}"), "TREFPOS", "TIMEREF"]);
+    let place = place.or(sum("BJDREF", "BJDREF").map(|_| "BJD".to_owned()));
+    let words = [clock.or(texts(&["TIMESYS"])), place];
+    declared.time_scale = words.map(Option::unwrap_or_default).join(" ");
     declared.is_time = is_scale || zero.is_some();
     declared
 }

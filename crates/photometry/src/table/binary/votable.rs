@@ -126,7 +126,10 @@ fn parse(reader: &mut quick_xml::Reader<&[u8]>) -> Parsed<Vec<Votable>> {
                         field.declared.set_null(&attribute(&element, "null").unwrap_or_default());
                     }
                     "TIMESYS" => {
-                        _ = origins.insert(attribute(&element, "ID"), time_origin(&element))
+                        let words = ["timescale", "refposition"]
+                            .map(|name| attribute(&element, name).unwrap_or_default());
+                        let system = (time_origin(&element), words.join(" "));
+                        origins.insert(attribute(&element, "ID"), system);
                     }
                     "TR" => column = 0,
                     "BINARY" => masked = Some(false),
@@ -167,8 +170,9 @@ fn parse(reader: &mut quick_xml::Reader<&[u8]>) -> Parsed<Vec<Votable>> {
                 "VOTABLE" => {
                     for field in tables.iter_mut().flat_map(|table: &mut Votable| &mut table.fields)
                     {
-                        if let Some(&origin) = origins.get(&field.reference) {
-                            (field.declared.is_time, field.declared.zero_jd) = (true, origin);
+                        if let Some((origin, scale)) = origins.get(&field.reference) {
+                            (field.declared.is_time, field.declared.zero_jd) = (true, *origin);
+                            field.declared.time_scale.clone_from(scale);
                         }
                     }
                     return Ok(tables);

@@ -1,8 +1,9 @@
 //! The light curves of one object in one band, on the best scale that they allow.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use microvar_photometry::{FieldStandards, Passband, Quantity};
+use microvar_photometry::{DAY, FieldStandards, Passband, Quantity, TimeScale};
 
 use super::relative::RelativeCurve;
 use super::zero_point::{DISAGREES, StandardStar, USUAL_ERROR, ZeroPoint};
@@ -53,6 +54,8 @@ pub struct Calibration {
     pub standards: Vec<StandardStar>,
     /// How far a constant star moves from night to night, beyond its error bars.
     pub(super) nightly_scatter: f64,
+    /// The Julian dates that each of the band's curves spans, and the scale of its times.
+    time_scales: Vec<(RangeInclusive<f64>, TimeScale)>,
 }
 
 impl Calibration {
@@ -66,7 +69,17 @@ impl Calibration {
             host: None,
             standards: Vec::new(),
             nightly_scatter,
+            time_scales: Vec::new(),
         }
+    }
+
+    /// The scales of the band's times between two Julian dates.
+    pub(super) fn time_scales(&self, first: f64, last: f64) -> impl Iterator<Item = TimeScale> {
+        // Rounding may put a frame's date a little outside its curve.
+        let (first, last) = (first - 1.0 / DAY, last + 1.0 / DAY);
+        let all = self.time_scales.iter();
+        all.filter(move |(dates, _)| *dates.start() <= last && first <= *dates.end())
+            .map(|(_, scale)| *scale)
     }
 
     /// The standards that do not count towards the zero point.
@@ -100,7 +113,15 @@ pub(super) fn calibrate(
 ) -> Vec<(Arc<Calibration>, f64)> {
     let levels: Vec<_> = curves.iter().map(|curve| &curve.levels[..]).collect();
     let (band, (scales, misfits)) = (&curves[0].observed.session.band, ties::scales(&levels));
-    let untied = Arc::new(Calibration::without_standards(band.clone(), System::Untied, 0.0));
+    let time_scale = |curve: &&RelativeCurve| {
+        let session = &curve.observed.session;
+        let start = session.start_jd?;
+        Some((start..=start + session.times.last()? / DAY, session.time_scale))
+    };
+    let time_scales: Vec<_> = curves.iter().filter_map(time_scale).collect();
+    let shared =
+        |calibration| Arc::new(Calibration { time_scales: time_scales.clone(), ..calibration });
+    let untied = shared(Calibration::without_standards(band.clone(), System::Untied, 0.0));
     let mut each: Vec<_> = misfits.iter().map(|&curve| (curve, untied.clone(), 0.0)).collect();
     warnings.extend((!misfits.is_empty()).then(|| {
         let named = misfits.iter().map(|&curve| &curves[curve].observed.session);
@@ -113,7 +134,7 @@ pub(super) fn calibrate(
         let is_standard = scale.offsets.keys().all(|&own| curves[own].observed.session.is_standard);
         let (calibration, zero) = of_scale(band.clone(), (scale, is_standard), standards, warnings);
         let shifts = scale.offsets.iter().map(|(&curve, offset)| (curve, zero - offset));
-        let calibration = Arc::new(calibration);
+        let calibration = shared(calibration);
         each.extend(shifts.map(|(curve, shift)| (curve, calibration.clone(), shift)));
     }
     each.sort_by_key(|(curve, ..)| *curve);

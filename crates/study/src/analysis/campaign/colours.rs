@@ -5,6 +5,7 @@ use microvar_stats::series::{
 };
 
 use super::band::System;
+use super::lags::check_time_scales;
 use super::nights::{BandCurve, CampaignNight, nightly_mean};
 use crate::Verdict;
 
@@ -137,9 +138,9 @@ impl Colour {
             Ok(curves @ [first, second]) => {
                 let blocks = block_means(&first.series, &second.series);
                 let blocks = Some(&blocks[..]).filter(|blocks| !blocks.is_empty());
-                let blocks = blocks.ok_or(format!(
+                let blocks = check_time_scales(night, curves).and(blocks.ok_or(format!(
                     "a slope needs the bands to be taken in turn {LEAST_TURNS} times"
-                ));
+                )));
                 Self::new(
                     night,
                     bands,

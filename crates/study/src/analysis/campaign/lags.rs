@@ -10,6 +10,7 @@ use microvar_stats::series::{
 
 use super::nights::{BandCurve, CampaignNight};
 use crate::Verdict;
+use crate::words::{distinct, listed};
 
 /// The resampled pairs of curves. Ten then lie beyond each end of the interval.
 pub const DRAWS: usize = 25 * LANES;
@@ -69,7 +70,10 @@ impl Lag {
             peak: None,
             estimate: Err(String::new()),
         };
-        lag.estimate = night.pair(bands).and_then(|curves| lag.measure(curves));
+        lag.estimate = night.pair(bands).and_then(|curves| {
+            check_time_scales(night, curves)?;
+            lag.measure(curves)
+        });
         lag
     }
 
@@ -118,6 +122,28 @@ impl Lag {
             discrete: discrete.map(|peak| peak.centroid),
         })
     }
+}
+
+/// Refuses curves whose times are on different scales, as the difference would pass for a lag.
+pub(super) fn check_time_scales(
+    night: &CampaignNight,
+    curves: [&BandCurve; 2],
+) -> Result<(), String> {
+    let scales = curves.map(|curve| {
+        let jd = |sample: Option<&Sample>| sample.and_then(|sample| night.jd(sample.time));
+        let dates = jd(curve.series.0.first()).zip(jd(curve.series.0.last()));
+        let scales = dates.into_iter().flat_map(|(a, b)| curve.calibration.time_scales(a, b));
+        distinct(scales.map(|scale| scale.to_string()))
+    });
+    if distinct(scales.iter().flatten()).len() <= 1 {
+        return Ok(());
+    }
+    let [first, second] = [0, 1].map(|place| {
+        format!("{} in {}", listed(&scales[place]), curves[place].band().unwrap_or_default())
+    });
+    Err(format!(
+        "the times are not on one time scale ({first}; {second}), which can shift them by minutes"
+    ))
 }
 
 /// How much longer than its cadence a band usually goes unobserved while the `other` is taken. Where

@@ -97,15 +97,17 @@ pub(super) fn read(text: &str) -> Parsed {
         names.push("OBSCODE".to_owned());
         rows.iter_mut().zip(observers).for_each(|((_, cells), code)| cells.push(code.to_owned()));
     }
-    if layout != EXOPLANET {
-        return Ok(Records::new("text", names, rows));
-    }
-
-    for (name, (_, value)) in ["STAR_NAME", "FILTER"].iter().filter_map(|n| Some((*n, first(n)?))) {
+    let constants = if layout == EXOPLANET { &["STAR_NAME", "FILTER"][..] } else { &[] };
+    for (name, (_, value)) in constants.iter().filter_map(|n| Some((*n, first(n)?))) {
         names.push(name.to_owned());
         rows.iter_mut().for_each(|(_, cells)| cells.push(value.to_owned()));
     }
     let mut records = Records::new("text", names, rows);
+    let (_, scale) = first("DATE").or(first("DATE_TYPE")).unwrap_or_default();
+    scale.clone_into(&mut records.declared[date].time_scale);
+    if layout != EXOPLANET {
+        return Ok(records);
+    }
     let (line, kind) = first("MEASUREMENT_TYPE").unwrap_or((1, ""));
     records.declared[1].unit = match kind.to_lowercase().as_str() {
         "rflux" | "rnflux" => "relative flux".to_owned(),
