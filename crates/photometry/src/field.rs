@@ -95,6 +95,8 @@ pub struct Field {
     pub target: Option<usize>,
     /// Whether the file says that the target's magnitudes are on the standard system.
     pub is_standard: bool,
+    /// Whether a lone curve's values were taken as magnitudes only because nothing says otherwise.
+    pub are_magnitudes_assumed: bool,
     /// Guesses that were made, and values that were taken as missing.
     pub notes: Vec<String>,
 }

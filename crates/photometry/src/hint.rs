@@ -33,6 +33,11 @@ impl Setting {
         Phrase::Likely(vec![(self, value.into())])
     }
 
+    /// As `likely` if the evidence picks the value, and else as `set_to`, which offers no command.
+    pub(crate) fn likely_if(self, is_picked: bool, value: &str) -> Phrase {
+        if is_picked { self.likely(value) } else { self.set_to(value) }
+    }
+
     /// The name alone. It is made of the words of the variant's name.
     fn name(self, spelling: Spelling) -> String {
         let variant = format!("{self:?}");

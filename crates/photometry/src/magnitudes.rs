@@ -1,5 +1,7 @@
 //! The sizes that magnitudes and their error bars have, by which columns are told apart.
 
+use crate::median::{central_range, median};
+
 /// No measured magnitude is this far from 0: the deepest images reach about 32.
 pub(crate) const IMPOSSIBLE: f64 = 40.0;
 /// Few observed stars are brighter than this, and few stars of one frame differ by more.
@@ -12,3 +14,13 @@ pub(crate) const LARGEST_ERROR: f64 = 0.5;
 pub(crate) const WIDEST_GAP: f64 = 8.0;
 /// Magnitudes for a small relative change in flux.
 pub(crate) const MAG_PER_FRACTION: f64 = 2.5 / std::f64::consts::LN_10;
+
+/// Whether a curve changes more as fluxes do than as magnitudes do. A flux may well change by a
+/// fifth of its value. Magnitudes that change by so much of theirs, and by more than a Cepheid's
+/// 1.5, are those of the few novae and Miras.
+pub(crate) fn vary_like_fluxes(values: &[f64]) -> bool {
+    const SHARE: f64 = 0.2;
+    const CEPHEID: f64 = 1.5;
+    let level = median(values.iter().copied()).unwrap_or(0.0);
+    central_range(values) > CEPHEID.max(SHARE * level.abs())
+}

@@ -17,6 +17,14 @@ pub(crate) fn extremes(values: impl IntoIterator<Item = f64>) -> Option<(f64, f6
     (low <= high).then_some((low, high))
 }
 
+/// The range of the finite values, without the highest and the lowest one in 50.
+pub(crate) fn central_range(values: &[f64]) -> f64 {
+    let mut values: Vec<f64> = values.iter().copied().filter(|value| value.is_finite()).collect();
+    values.sort_unstable_by(f64::total_cmp);
+    let outliers = values.len() / 50;
+    values.iter().nth_back(outliers).map_or(0.0, |high| high - values[outliers])
+}
+
 /// A standard deviation that outliers do not sway, from the median absolute deviation.
 pub(crate) fn scatter(values: &[f64]) -> f64 {
     let middle = median(values.iter().copied()).unwrap_or(0.0);

@@ -196,6 +196,7 @@ fn replay(args: &Args) -> Eval<Origin> {
         sources: sources.collect(),
         folder: String::new(),
         is_standard: false,
+        are_magnitudes_assumed: false,
         target: combination.experiment.targets.first().copied(),
         notes: Vec::new(),
     };

@@ -275,6 +275,7 @@ impl Assembler<'_> {
             sources,
             target,
             is_standard: zero_points::is_standard(layout, rows),
+            are_magnitudes_assumed: false,
             notes,
         };
         sense::check(&mut field, table, layout, self.options)?;

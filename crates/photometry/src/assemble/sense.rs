@@ -6,11 +6,12 @@ use crate::calendar::{DAY, YEAR};
 use crate::error::Result;
 use crate::field::{Field, Source};
 use crate::hint::{Setting, hint};
-use crate::layout::Layout;
-use crate::magnitudes::{IMPOSSIBLE, LARGEST_DIFFERENCE, NEAR_ZERO};
-use crate::median::{extremes, median, scatter, usual_step};
+use crate::layout::{LONGEST_CADENCE_IN_DAYS, Layout, Time};
+use crate::magnitudes::{IMPOSSIBLE, LARGEST_DIFFERENCE, NEAR_ZERO, vary_like_fluxes};
+use crate::median::{central_range, extremes, median, scatter, usual_step};
 use crate::options::ReadOptions;
 use crate::table::Table;
+use crate::vocabulary::names::is_band;
 use crate::words::{clip, count, list};
 
 /// Only the brightest novae change by more magnitudes than this.
@@ -37,10 +38,16 @@ pub(super) fn check(
     {
         ranges(field, table)?;
         if layout.scale_assumed {
+            // Field stars bear out a target's magnitudes, and so does a band's name over them.
+            let is_banded = layout.series.iter().all(|series| is_band(&table.names[series.value]));
+            field.are_magnitudes_assumed = field.sources.len() == 1 && !is_banded;
             let note = assumed_magnitudes(field, table, options.columns.is_none() && field.timed)?;
             field.notes.extend(note);
         }
         steps(field, table)?;
+    }
+    if let Some(time) = layout.time.as_ref().filter(|time| time.are_seconds_assumed) {
+        assumed_seconds(field, table, time)?;
     }
     if layout.star.is_some() || layout.by_position {
         identities(field, table)?;
@@ -57,6 +64,19 @@ fn times(field: &Field, table: &Table, column: usize) -> Result<()> {
     };
     let error = table.error(format!("column {}: {fault}", table.title(column)));
     Err(error.hint(hint!("write all times on one scale, and name it with {}", TimeFormat)))
+}
+
+/// Steady steps are taken as seconds, but a lone curve that changes much may as well be binned in days.
+fn assumed_seconds(field: &Field, table: &Table, time: &Time) -> Result<()> {
+    /// Few sources change by more magnitudes than this while a fast camera watches.
+    const LARGEST_CHANGE: f64 = 0.5;
+    let ([source], Some(step)) = (&field.sources[..], usual_step(&field.times)) else {
+        return Ok(());
+    };
+    if step <= LONGEST_CADENCE_IN_DAYS && central_range(&source.mags) > LARGEST_CHANGE {
+        return Err(time.days_or_seconds(table, step, Setting::TimeFormat.set_to("days")));
+    }
+    Ok(())
 }
 
 /// Takes a few values far from a source's others as missing, and refuses many.
@@ -82,11 +102,7 @@ fn ranges(field: &mut Field, table: &Table) -> Result<()> {
                 "the values of `{}` do not look like magnitudes: they run from {low} to {high}",
                 clip(&source.name)
             );
-            let flux = if low > IMPOSSIBLE {
-                Setting::Values.likely("flux")
-            } else {
-                Setting::Values.set_to("flux")
-            };
+            let flux = Setting::Values.likely_if(low > IMPOSSIBLE, "flux");
             return Err(table.error(cause).hint(hint!(
                 "say what they are with {} or {}, or skip the column with {}",
                 flux,
@@ -122,19 +138,29 @@ fn assumed_magnitudes(field: &Field, table: &Table, may_refuse: bool) -> Result<
     let levels: Vec<_> =
         sources.map(|source| median(source.mags.iter().copied()).unwrap_or(0.0)).collect();
     let all_in = |low: f64, high: f64| levels.iter().all(|&level| low < level && level < high);
-    let is_normalised = all_in(0.9, 1.1) || (field.sources.len() == 1 && all_in(0.0, NEAR_ZERO));
-    if may_refuse && (is_normalised || all_in(IMPOSSIBLE, f64::INFINITY)) {
-        let cause = format!("values near {} could be fluxes or magnitudes", levels[0]);
-        return Err(table.error(cause).hint(hint!(
+    let is_plainly_flux = all_in(0.9, 1.1) || all_in(IMPOSSIBLE, f64::INFINITY);
+    let is_lone = field.sources.len() == 1;
+    let mags = &field.sources[0].mags;
+    let doubt = if is_plainly_flux || (is_lone && all_in(0.0, NEAR_ZERO)) {
+        Some(format!("values near {}", levels[0]))
+    } else if field.are_magnitudes_assumed && vary_like_fluxes(mags) {
+        extremes(mags.iter().copied()).map(|(low, high)| format!("values from {low} to {high}"))
+    } else {
+        None
+    };
+    if let Some(values) = doubt.filter(|_| may_refuse) {
+        let flux = Setting::Values.likely_if(is_plainly_flux, "flux");
+        return Err(table.error(format!("{values} could be fluxes or magnitudes")).hint(hint!(
             "say which with {} or {}",
-            Values.likely("flux"),
+            flux,
             Values.set_to("mag")
         )));
     }
     let large = levels.iter().position(|level| level.abs() > IMPOSSIBLE);
     let large =
         large.map(|source| format!("the large values of {}", clip(&field.sources[source].name)));
-    let doubtful = large.or(all_in(0.0, LARGEST_NORMALISED).then(|| "the values".to_owned()));
+    let are_doubtful = field.are_magnitudes_assumed || all_in(0.0, LARGEST_NORMALISED);
+    let doubtful = large.or(are_doubtful.then(|| "the values".to_owned()));
     Ok(doubtful.map(|what| format!("{what} were taken as magnitudes; fluxes need `--values flux`")))
 }
 

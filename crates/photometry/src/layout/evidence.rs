@@ -3,7 +3,7 @@
 
 use super::Layout;
 use super::behaviour::{Ensemble, Sample, under_clouds};
-use super::measures::{NamedColumn, ValueColumns};
+use super::measures::{NamedColumn, ValueColumns, may_be_error_of};
 use super::tags::star_and_band;
 use crate::error::{Error, Result};
 use crate::hint::{Phrase, Setting, hint};
@@ -139,7 +139,14 @@ pub(super) fn sources(
         layout.reasons.insert(own.value.column, reason);
         kept.extend((reason != NO_EVIDENCE).then_some(own));
     }
-    if has_gap(&kept) {
+    // Names such as `col2` and `col3` are a pattern, but do not tell a star from an error bar.
+    let is_error = |pair: &[&Candidate]| {
+        pair[0].error.is_none()
+            && !pair[1].is_named()
+            && !is_band(pair[1].name())
+            && may_be_error_of(table, pair[0].value.column, pair[1].value.column)
+    };
+    if has_gap(&kept) || (kept.len() == 2 && is_error(&kept)) {
         return Err(refusal(table, layout, &all));
     }
     layout.notes.extend(odd_names(table, layout, &kept));

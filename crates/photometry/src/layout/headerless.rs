@@ -1,5 +1,6 @@
 //! Names for the columns of a table that has none, where they can be told with safety.
 
+use super::measures::may_be_error_of;
 use super::time::{JULIAN_DATES, MODIFIED_DATES, Notation, notation};
 use crate::calendar::{self, DateOrder};
 use crate::error::Result;
@@ -27,12 +28,19 @@ enum Appearance {
     Real,
 }
 
+impl Appearance {
+    fn is_fraction(self) -> bool {
+        matches!(self, Self::Small | Self::Real)
+    }
+}
+
 pub(super) struct Guess {
     pub(super) names: Vec<String>,
     pub(super) format: &'static str,
-    pub(super) note: Option<String>,
     /// Whether the sources have the names that a comment gives them.
     pub(super) is_named: bool,
+    /// Whether the layout is that of a program which writes magnitudes.
+    pub(super) is_of_magnitudes: bool,
 }
 
 pub(super) fn guess(table: &Table, format: Option<&str>) -> Result<Guess> {
@@ -53,6 +61,15 @@ pub(super) fn guess(table: &Table, format: Option<&str>) -> Result<Guess> {
     let mut guess = guess.ok_or_else(|| {
         let columns = count(appearances.len(), "column");
         let cause = format!("there is no header, and the {columns} could mean several things");
+        if appearances.len() == 3 && is_time(table, appearances[0]) && appearances[2].is_fraction() {
+            return table.error(cause).hint(hint!(
+                "if the last is an error bar, use {}, with {} for fluxes; if it is a star, use {}; or name them with {}",
+                InputFormat.set_to("single"),
+                Values.set_to("flux"),
+                InputFormat.set_to("wide"),
+                Columns
+            ));
+        }
         if let Some(names) = likely_names(table, &appearances) {
             return table
                 .error(cause)
@@ -99,7 +116,7 @@ fn appearance(table: &Table, column: usize) -> Appearance {
 
 fn named(names: &[&str], format: &'static str) -> Guess {
     let names = names.iter().map(|&name| name.to_owned()).collect();
-    Guess { names, format, note: None, is_named: false }
+    Guess { names, format, is_named: false, is_of_magnitudes: true }
 }
 
 /// The names in a last title such as `# JD B V R`, which names no error bars.
@@ -128,8 +145,7 @@ fn aavso(table: &Table, appearances: &[Appearance]) -> Option<Guess> {
 /// The names that are likely if the columns begin with a time, a magnitude and its error bar.
 fn likely_names(table: &Table, appearances: &[Appearance]) -> Option<String> {
     let [first, Appearance::Real, Appearance::Small, ..] = appearances else { return None };
-    (*first == Appearance::Time || is_time_like(table))
-        .then(|| format!("time,mag,err{}", ",-".repeat(appearances.len() - 3)))
+    is_time(table, *first).then(|| format!("time,mag,err{}", ",-".repeat(appearances.len() - 3)))
 }
 
 /// JD, magnitude, error, x, y, aperture, image.
@@ -152,12 +168,7 @@ fn vast(table: &Table, appearances: &[Appearance]) -> Option<Guess> {
 fn timed(table: &Table, appearances: &[Appearance], format: Option<&str>) -> Option<Guess> {
     let mut names: Vec<String> = match appearances {
         [Appearance::Date, Appearance::Time, ..] => vec!["date".into(), "time".into()],
-        [Appearance::Time | Appearance::Date, ..] => vec!["time".into()],
-        [Appearance::Real | Appearance::Small | Appearance::Whole, _, ..]
-            if is_time_like(table) =>
-        {
-            vec!["time".into()]
-        }
+        [first, _, ..] if is_time(table, *first) => vec!["time".into()],
         _ => return None,
     };
     names.extend((appearances.get(names.len()) == Some(&Appearance::Band)).then(|| "band".into()));
@@ -198,9 +209,10 @@ fn timed(table: &Table, appearances: &[Appearance], format: Option<&str>) -> Opt
         let before = level(table, first + i - 1).abs();
         (is_error(i) && before > NEAR_ZERO)
             || (before > IMPOSSIBLE && 10.0 * level(table, first + i).abs() < before)
+            || (i == 1 && may_be_error_of(table, first, first + 1))
     };
     let paired = values.len().is_multiple_of(2) && (1..values.len()).step_by(2).all(is_error);
-    let mut guess = named(&[], "headerless table");
+    let mut guess = Guess { is_of_magnitudes: false, ..named(&[], "headerless table") };
     if format != Some("wide")
         && (values.len() == 1 || format == Some("single") || (paired && values.len() == 2))
     {
@@ -216,19 +228,17 @@ fn timed(table: &Table, appearances: &[Appearance], format: Option<&str>) -> Opt
         return None;
     } else {
         names.extend((0..values.len()).map(star));
-        if values == [Appearance::Small; 2] || values == [Appearance::Real, Appearance::Small] {
-            guess.note = Some(
-                "the last column was taken as a star; if it is an error bar, use `--input-format single`"
-                    .into(),
-            );
-        }
     }
     names.extend(last.map(String::from));
     Some(Guess { names, ..guess })
 }
 
-/// Whether the first column's numbers are times: by their size, or because they mostly rise.
-fn is_time_like(table: &Table) -> bool {
+/// Whether the first column, which looks so, holds times. Bare numbers do by their size, or because
+/// they mostly rise.
+fn is_time(table: &Table, first: Appearance) -> bool {
+    if !first.is_fraction() && first != Appearance::Whole {
+        return matches!(first, Appearance::Time | Appearance::Date);
+    }
     let values: Vec<_> = table.numbers(0).collect();
     let steps =
         |test: fn(&f64, &f64) -> bool| values.windows(2).filter(|p| test(&p[0], &p[1])).count();

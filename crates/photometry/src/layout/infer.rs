@@ -52,14 +52,14 @@ impl Layout {
                 meaning::Meaning::of(&table.names[series.value]).scale.is_some()
                     || units::unit(table, series.value).is_some()
             };
-            layout.scale_assumed =
-                !by_hand && (guess.is_some() || !layout.series.iter().any(stated));
+            let is_stated = match &guess {
+                Some(guess) => guess.is_of_magnitudes,
+                None => layout.series.iter().any(stated),
+            };
+            layout.scale_assumed = !by_hand && !is_stated;
         }
         layout.format = producer.map_or(layout.format, |producer| producer.name);
-        if let Some(guess) = guess {
-            layout.format = guess.format;
-            layout.notes.extend(guess.note);
-        }
+        layout.format = guess.map_or(layout.format, |guess| guess.format);
         layout.format = if layout.by_position { "long table" } else { layout.format };
         let band = programs::remarked_band(table).filter(|_| table.container == "C-Munipack");
         for series in &mut layout.series {

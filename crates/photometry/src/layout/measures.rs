@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::{Series, Uncertainty};
 use crate::magnitudes::{LARGEST_DIFFERENCE, LARGEST_ERROR, NEAR_ZERO};
-use crate::median::median;
+use crate::median::{extremes, median, step_scatter};
 use crate::table::Table;
 use crate::vocabulary::meaning::{Meaning, Role, Scale};
 use crate::vocabulary::names::{is_field_star_name, is_time_name, key};
@@ -219,4 +219,19 @@ fn follows_as_error(table: &Table, column: usize, values: &[NamedColumn]) -> boo
     telling
         && median(table.numbers(column))
             .is_none_or(|usual| (0.0..largest).contains(&(usual * ratio)))
+}
+
+/// Whether a column's values could be the error bars of another's: they are positive, smaller, and
+/// of the size of its noise.
+pub(super) fn may_be_error_of(table: &Table, value: usize, column: usize) -> bool {
+    /// Error bars hardly ever overstate the scatter from row to row by more than this.
+    const OVERSTATED: f64 = 10.0;
+    let values: Vec<_> = table.numbers(value).collect();
+    let largest = extremes(values.iter().map(|value| value.abs())).map_or(0.0, |(_, high)| high);
+    let Some(usual) = median(table.numbers(column)).filter(|&usual| usual > 0.0) else {
+        return false;
+    };
+    table.numbers(column).all(|error| error >= 0.0)
+        && (usual < largest / 2.0 || largest < NEAR_ZERO)
+        && usual <= OVERSTATED * step_scatter(&values)
 }

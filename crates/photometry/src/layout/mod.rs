@@ -30,6 +30,7 @@ use crate::vocabulary::meaning::Scale;
 use crate::vocabulary::names;
 pub(crate) use programs::{ASTROIMAGEJ, is_declared_target};
 pub(crate) use time::{JULIAN_DATES, Time};
+pub(crate) use time_scale::LONGEST_CADENCE_IN_DAYS;
 
 /// The name of an implied reference that the file does not name.
 const PIVOT: &str = "reference";

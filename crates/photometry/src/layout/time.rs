@@ -3,8 +3,8 @@
 use super::time_scale::number_scale;
 use super::{Columns, Layout};
 use crate::calendar::{self, DAY, DateOrder, UNIX_EPOCH_JD};
-use crate::error::Result;
-use crate::hint::{Setting, hint};
+use crate::error::{Error, Result};
+use crate::hint::{Phrase, Setting, hint};
 use crate::magnitudes::IMPOSSIBLE;
 use crate::median::extremes;
 use crate::options::{ReadOptions, TIME_FORMATS, choice};
@@ -29,6 +29,22 @@ pub(crate) struct Time {
     pub(crate) wraps: bool,
     /// The column that holds the dates of a column of clock times.
     pub(crate) date: Option<(usize, Kind)>,
+    /// Whether the unit is the second only because the steps are steady.
+    pub(crate) are_seconds_assumed: bool,
+}
+
+impl Time {
+    /// The refusal of bare numbers that are `step` apart. `days` is the setting for days.
+    pub(crate) fn days_or_seconds(&self, table: &Table, step: f64, days: Phrase) -> Error {
+        let column = table.title(self.column);
+        table.error(format!("column {column}: steps of {step:.2} could be days or seconds")).hint(
+            hint!(
+                "say which with {} or {}, unless they are hours or minutes",
+                days,
+                TimeFormat.set_to("seconds")
+            ),
+        )
+    }
 }
 
 /// The column in which a producer writes days, and the date from which it counts them.
@@ -77,8 +93,15 @@ pub(super) fn find(
         notes.push("no times were found, so the frames are taken as evenly spaced".to_owned());
         return Ok(None);
     };
-    let mut time =
-        Time { column, kind: Kind::Number, unit: 1.0, zero_jd: None, wraps: false, date: None };
+    let mut time = Time {
+        column,
+        kind: Kind::Number,
+        unit: 1.0,
+        zero_jd: None,
+        wraps: false,
+        date: None,
+        are_seconds_assumed: false,
+    };
     match (format, notation(table, column)) {
         (Some("clock") | None, Notation::Number)
             if format.is_some() || is_compact_clock(table, column) =>

@@ -5,7 +5,7 @@ use crate::calendar::{
     DAY, MJD_ZERO, SPREADSHEET_ZERO, UNIX_EPOCH_JD, YEAR, YEAR_ZERO_JD, seconds_in,
 };
 use crate::error::Result;
-use crate::hint::hint;
+use crate::hint::{Setting, hint};
 use crate::median::{median, usual_step};
 use crate::table::Table;
 use crate::vocabulary::names::{is_julian, key};
@@ -18,6 +18,8 @@ const UNIX_TIMES: std::ops::Range<f64> = 1e8..4e9;
 const CALENDAR_YEARS: std::ops::Range<f64> = 1600.0..2200.0;
 /// A steady step shorter than this suits both a fast camera's seconds and a survey's days.
 const AMBIGUOUS_STEP: f64 = 5.0;
+/// Monitoring and binned curves have steps of up to a month, and a fast camera as many seconds.
+pub(crate) const LONGEST_CADENCE_IN_DAYS: f64 = 31.0;
 
 /// The constant in `BJD - 2457000`, or the one that a mission's own name for its dates implies.
 fn stated_zero(text: &str) -> Option<f64> {
@@ -124,18 +126,15 @@ pub(super) fn number_scale(
             (DAY, (!unclear).then_some(MJD_ZERO))
         }
         _ if let Some(step) = step.filter(|&step| step >= 1.0 && !is_sparse) => {
-            if (step < AMBIGUOUS_STEP && !is_whole) || is_random(&values) {
-                let cause = format!(
-                    "column {}: steps of {step:.2} could be days or seconds",
-                    table.title(time.column)
-                );
-                return Err(table.error(cause).hint(hint!(
-                    "say which with {} or {}, unless they are hours or minutes",
-                    TimeFormat.likely("days"),
-                    TimeFormat.set_to("seconds")
-                )));
+            let is_survey = is_random(&values);
+            let is_doubtful =
+                step <= LONGEST_CADENCE_IN_DAYS && !is_cameras(&values, step, is_whole);
+            if is_survey || is_doubtful {
+                let days = Setting::TimeFormat.likely_if(is_survey, "days");
+                return Err(time.days_or_seconds(table, step, days));
             }
             guess("seconds");
+            time.are_seconds_assumed = true;
             (1.0, None)
         }
         _ => {
@@ -172,6 +171,21 @@ fn steps(sorted: &[f64]) -> impl Iterator<Item = f64> + Clone {
 fn is_steady(sorted: &[f64], usual: f64) -> bool {
     let steps = steps(sorted);
     2 * steps.clone().filter(|step| (step / usual - 1.0).abs() < 0.1).count() > steps.count()
+}
+
+/// Whether steps that could be days are as even as a camera's seconds. Weather and weekends do not
+/// let nights be so.
+fn is_cameras(sorted: &[f64], usual: f64, is_whole: bool) -> bool {
+    /// A camera's steps agree to this share, or to the second that its times are rounded to.
+    const JITTER: f64 = 0.05;
+    let mut steps = steps(sorted);
+    if usual < AMBIGUOUS_STEP {
+        // Only a count of frames is that short, and it has no gaps.
+        return is_whole && steps.all(|step| step == usual);
+    }
+    let tolerance = (JITTER * usual).max(if is_whole { 1.0 } else { 0.0 });
+    // The others are pauses, as between groups.
+    3 * steps.clone().filter(|step| (step - usual).abs() <= tolerance).count() >= 2 * steps.count()
 }
 
 /// Whether the steps are of all sizes, as a survey's are. A camera has a few, even with pauses.

@@ -69,6 +69,8 @@ pub struct Session {
     pub control: Option<Source>,
     /// As [`Field::is_standard`].
     pub is_standard: bool,
+    /// As [`Field::are_magnitudes_assumed`].
+    pub are_magnitudes_assumed: bool,
     /// The field's notes, then what was dropped and why.
     pub notes: Vec<String>,
     /// Whether it has too few frames to be tested. They still give magnitudes and colours.
@@ -289,6 +291,7 @@ fn session(
         spare_stars: roles.spare.iter().copied().map(star).filter(is_whole).collect(),
         control: roles.control.map(star),
         is_standard: field.is_standard,
+        are_magnitudes_assumed: field.are_magnitudes_assumed,
         notes,
         is_brief: frames.len() < 2,
     }

@@ -86,3 +86,60 @@ fn names_that_do_not_follow_the_stars_are_refused() {
     assert_eq!(field(table(0.0)).sources.len(), 11);
     assert_mentions(&refusal(table(1.0)), &["do not follow the stars"]);
 }
+
+/// Bare columns: a date, a wave about `level`, and what `rest` gives.
+fn bare(level: f64, amplitude: f64, rest: &str) -> String {
+    let mut noise = noise(1);
+    lines("", 60, |n| {
+        let value = level + amplitude * (libm::sin(n / 5.0) + 0.1 * noise());
+        format!("{:.2} {value:.3} {rest}", 58_000.3 + 3.1 * n)
+    })
+}
+
+#[test]
+fn bare_values_that_change_like_fluxes_are_refused_and_others_are_marked() {
+    for (level, amplitude) in [(9.0, 4.0), (6.5, 1.0), (25.0, 3.0)] {
+        let text = bare(level, amplitude, "0.05");
+        assert_mentions(&refusal(&text), &["fluxes or magnitudes", "--values flux"]);
+        let told = field_with(&text, &ReadOptions { values: some("mag"), ..Default::default() });
+        assert!(!told.are_magnitudes_assumed && told.sources[0].errors.is_some());
+    }
+    for (level, amplitude) in [(7.6, 0.5), (17.5, 1.3)] {
+        let assumed = field(bare(level, amplitude, "0.05"));
+        assert!(assumed.are_magnitudes_assumed);
+        assert_noted(&assumed.notes, "taken as magnitudes");
+    }
+    for header in ["MJD mag err", "MJD V V_err"] {
+        assert!(!field(header.to_owned() + &bare(9.0, 4.0, "0.05")).are_magnitudes_assumed);
+    }
+}
+
+#[test]
+fn a_column_that_may_be_an_error_bar_is_no_star() {
+    let fluxes = ReadOptions { values: some("flux"), ..Default::default() };
+    for (level, amplitude, error) in [(5.0, 2.0, "0.61"), (100.0, 40.0, "15.5"), (0.1, 5.0, "0.9")]
+    {
+        let text = bare(level, amplitude, error);
+        let said = said(read_with(&text, &fluxes).unwrap_err());
+        assert_mentions(&said, &["error bar", "--input-format single"]);
+        let single = ReadOptions { format: some("single"), ..fluxes.clone() };
+        assert!(field_with(&text, &single).sources[0].errors.is_some());
+        assert!(read_with(format!("MJD col2 col3{text}"), &fluxes).is_err());
+    }
+    assert_eq!(field(bare(14.0, 0.5, "13.2")).sources.len(), 2);
+}
+
+#[test]
+fn days_do_not_become_seconds() {
+    let curve = |times: &[f64], change: f64| {
+        let row = |n: f64| format!("{},{}", times[n as usize], 15.0 + change * n);
+        lines("t,mag", times.len() as u32, row)
+    };
+    let weekly = [0.0, 7.0, 14.0, 21.0, 28.0, 35.0];
+    let nightly = [0.0, 1.0, 2.0, 3.0, 6.0, 7.0];
+    let uneven = [0.0, 6.0, 9.0, 20.0, 28.0, 45.0];
+    for text in [curve(&weekly, 0.3), curve(&nightly, 0.01), curve(&uneven, 0.01)] {
+        assert_mentions(&refusal(text), &["days or seconds"]);
+    }
+    assert_eq!(field(curve(&weekly, 0.01)).times[5], 35.0);
+}
