@@ -47,6 +47,7 @@ impl Rows {
         for series in &layout.series {
             want(Some(series.value), Kind::Number);
             want(series.uncertainty.map(|uncertainty| uncertainty.column()), Kind::Number);
+            want(series.lower_error, Kind::Number);
             want(series.minus, Kind::Number);
             series.flags.iter().for_each(|flag| want(Some(flag.column), Kind::Label));
             want(series.peak, Kind::OptionalNumber);
@@ -93,6 +94,13 @@ impl Rows {
         }
         let Extract { rows, mut columns } = table.extract(&request)?;
         let timing = columns.split_off(used);
+        for series in &layout.series {
+            let Some((lower, upper)) = series.lower_error.zip(series.uncertainty) else { continue };
+            let lower = columns[slots[&(lower, false)]].numbers.clone();
+            let upper = &mut columns[slots[&(upper.column(), false)]].numbers;
+            // A lower error bar may be written as negative.
+            upper.iter_mut().zip(lower).for_each(|(bar, lower)| *bar = (*bar + lower.abs()) / 2.0);
+        }
         for (&(index, _), column) in request.columns.iter().zip(&mut columns) {
             if let Some(own) = layout.conversions.get(&index) {
                 // Dividing by 1000 is exact where multiplying by 0.001 is not.

@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::measures::{NamedColumn, ValueColumns};
-use super::{Columns, Flag, FlagKind, Layout, catalogue, derived, evidence, repeats, tags};
+use super::measures::{NamedColumn, ValueColumns, has_flux_unit};
+use super::{Columns, Flag, FlagKind, Layout, catalogue, derived, evidence, repeats, tags, units};
 use crate::error::{Error, Result};
 use crate::hint::{Setting, hint};
 use crate::median::{extremes, median};
@@ -13,7 +13,7 @@ use crate::vocabulary::meaning::{Meaning, Scale};
 use crate::vocabulary::names::{
     self, is_band, is_catalogued, is_field_star_name, is_star_name, is_target_name, key,
 };
-use crate::words::list;
+use crate::words::{fold, list};
 
 /// Comparison stars are usually chosen within so many magnitudes of the target.
 const NEARBY: f64 = 3.0;
@@ -45,7 +45,10 @@ pub(super) fn map(
     layout.field = layout.field.or(pointing.filter(|&c| is_pointing(table, layout, c)));
     taken.extend(layout.star);
 
-    let measures = ValueColumns::new(table, &taken);
+    let mut measures = ValueColumns::new(table, &taken);
+    if format != Some("wide") {
+        keep_declared_fluxes(table, &mut measures.values, &options.sources);
+    }
     let values = match chosen {
         Some(value) => vec![value],
         None if layout.star.is_some() || format == Some("single") => {
@@ -130,6 +133,28 @@ pub(super) fn map(
     }
     flag_each_series(columns, layout);
     repeats::check_repeats(table, layout, options)
+}
+
+/// Beside a column with a unit of flux, one that says nothing of itself is no brightness, unless it
+/// is named as a star. Nor are bare counts beside a count rate, since they follow the exposure.
+fn keep_declared_fluxes(table: &Table, values: &mut Vec<NamedColumn>, wanted: &[String]) {
+    if !values.iter().any(|value| has_flux_unit(table, value.column)) {
+        return;
+    }
+    let is_rate = |value: &NamedColumn| {
+        units::unit(table, value.column).is_some_and(|unit| unit.is_counted() && unit.is_rate())
+    };
+    let has_rate = values.iter().any(is_rate);
+    values.retain(|value| {
+        let Meaning { scale, stem, .. } = &value.meaning;
+        let is_counts = ["counts", "count", "cnts"].contains(&&*key(&table.names[value.column]));
+        let is_named = is_star_name(stem)
+            || is_catalogued(stem)
+            || is_band(stem)
+            || wanted.iter().any(|name| fold(name) == fold(stem));
+        let says_what = scale.is_some() || units::unit(table, value.column).is_some();
+        is_named || (says_what && !(has_rate && is_counts && !is_rate(value)))
+    });
 }
 
 fn chosen_value(columns: &Columns, options: &ReadOptions) -> Result<Option<NamedColumn>> {

@@ -180,6 +180,7 @@ impl Layout {
                 ));
             };
             let snr = meaning::Meaning::of(&table.names[column]).role == meaning::Role::Snr;
+            series.lower_error = None;
             series.uncertainty =
                 Some(if snr { Uncertainty::Snr(column) } else { Uncertainty::Error(column) });
         }

@@ -7,8 +7,9 @@ use super::{Series, Uncertainty};
 use crate::magnitudes::{LARGEST_DIFFERENCE, LARGEST_ERROR, NEAR_ZERO};
 use crate::median::{extremes, median, step_scatter};
 use crate::table::Table;
-use crate::vocabulary::meaning::{Meaning, Role, Scale};
-use crate::vocabulary::names::{is_field_star_name, is_time_name, key};
+use crate::vocabulary::meaning::{Meaning, Role, Scale, error_of_pair};
+use crate::vocabulary::names::{is_field_star_name, is_time_name, key, split_unit};
+use crate::vocabulary::units::Unit;
 
 /// A column of brightnesses.
 #[derive(Clone)]
@@ -25,6 +26,8 @@ pub(super) struct ValueColumns<'a> {
     by_stem: HashMap<String, Vec<usize>>,
     /// How many values have names that end in each number.
     numbers: HashMap<String, usize>,
+    /// For an upper error bar, the column of the lower one.
+    lower_errors: HashMap<usize, usize>,
 }
 
 impl<'a> ValueColumns<'a> {
@@ -32,12 +35,26 @@ impl<'a> ValueColumns<'a> {
     pub(super) fn new(table: &'a Table, taken: &[usize]) -> Self {
         let (mut values, mut errors) = (Vec::<NamedColumn>::new(), Vec::new());
         let mut by_stem = HashMap::<_, Vec<_>>::new();
+        let mut lower_errors = HashMap::new();
         for (column, name) in table.names.iter().enumerate() {
             // Beside a better time column, `T` is the target.
             let is_time = (is_time_name(name) && name != "T") || table.is_date_part(column);
             if is_time || taken.contains(&column) {
                 continue;
             }
+            // A pair of error bars counts as one, in the column of the upper.
+            let mut neighbours =
+                [column.wrapping_sub(1), column + 1].into_iter().filter(|&c| c < table.names.len());
+            let pair = |lower: usize, upper: usize| {
+                error_of_pair(&table.names[lower], &table.names[upper])
+                    .filter(|_| !values.is_empty() && !taken.contains(&upper))
+            };
+            if neighbours.clone().any(|upper| pair(column, upper).is_some()) {
+                continue;
+            }
+            let paired = neighbours.find_map(|lower| Some((lower, pair(lower, column)?)));
+            lower_errors.extend(paired.as_ref().map(|(lower, _)| (column, *lower)));
+            let name = paired.as_ref().map_or(name, |(_, name)| name);
             // ATLAS writes `m` and `dm`, but without the second, `m` may be the thirteenth star.
             let atlas = name == "m" && table.names.get(column + 1).is_some_and(|next| next == "dm");
             let mut meaning = Meaning::of(if atlas { "mag" } else { name });
@@ -46,6 +63,7 @@ impl<'a> ValueColumns<'a> {
             if meaning.role == Role::Housekeeping
                 || !(named || table.is_numeric(column))
                 || is_variance(table, column, &values)
+                || (meaning.scale.is_none() && is_no_brightness(table, column))
             {
                 continue;
             }
@@ -53,7 +71,22 @@ impl<'a> ValueColumns<'a> {
             let of = |own: &str| {
                 values.iter().rev().take(8).any(|value| table.names[value.column] == own)
             };
+            let has_flux_unit = has_flux_unit(table, column);
+            let has_own_error = || {
+                let next = table.names.get(column + 1).filter(|next| next.starts_with(name));
+                next.is_some_and(|next| Meaning::of(next).role == Role::Error)
+            };
+            // The first flux is no error bar, even if it is called `eflux`, for the energy flux.
+            let is_first_flux = || {
+                has_flux_unit && values.iter().all(|value| value.meaning.scale != Some(Scale::Flux))
+            };
             if meaning.role == Role::PerhapsError
+                && meaning.scale == Some(Scale::Flux)
+                && !name.strip_prefix("e_").is_some_and(of)
+                && (is_first_flux() || has_own_error())
+            {
+                meaning = Meaning { scale: meaning.scale, ..Meaning::plain(split_unit(name).0) };
+            } else if meaning.role == Role::PerhapsError
                 && !name.strip_prefix("e_").is_some_and(of)
                 && !follows_as_error(table, column, &values)
             {
@@ -69,8 +102,7 @@ impl<'a> ValueColumns<'a> {
                 };
             }
             if meaning.role == Role::Value {
-                let declared = super::units::unit(table, column).and_then(|unit| unit.scale());
-                meaning.scale = meaning.scale.or(declared.filter(|&scale| scale == Scale::Flux));
+                meaning.scale = meaning.scale.or(has_flux_unit.then_some(Scale::Flux));
                 values.push(NamedColumn { column, meaning });
             } else {
                 by_stem.entry(key(&meaning.stem)).or_default().push(errors.len());
@@ -81,7 +113,7 @@ impl<'a> ValueColumns<'a> {
         for value in &values {
             *numbers.entry(number(&key(&value.meaning.stem)).to_owned()).or_default() += 1;
         }
-        Self { table, values, errors, by_stem, numbers }
+        Self { table, values, errors, by_stem, numbers, lower_errors }
     }
 
     /// The nearest column of brightnesses to the left.
@@ -106,6 +138,7 @@ impl<'a> ValueColumns<'a> {
                 Role::Snr => Uncertainty::Snr(error.column),
                 _ => Uncertainty::Error(error.column),
             }),
+            lower_error: error.and_then(|error| self.lower_errors.get(&error.column).copied()),
             ..Series::new(&value.meaning.stem, value.column)
         }
     }
@@ -149,7 +182,18 @@ impl<'a> ValueColumns<'a> {
             .and_then(|owner| owner.meaning.scale)
             .filter(|_| own.methods.is_empty() && !beside);
         let other_scale = own.scale.or(implied).zip(wanted.scale).is_some_and(|(a, b)| a != b);
-        let possible = (named || numbered || nameless)
+        // `merr1` and `flux_err_stat` add a tag to the name, and no other column has that name.
+        let tagged = || {
+            let names = &self.table.names;
+            let is_other = |other: &NamedColumn| key(&other.meaning.stem) == own_stem;
+            own.role == Role::Error
+                && beside
+                && (key(&names[error.column]).starts_with(&key(&names[value.column]))
+                    || (alone && (own.scale.is_some() || own_stem == number(&own_stem))))
+                && !own_stem.contains("sys")
+                && !self.values.iter().any(is_other)
+        };
+        let possible = (named || numbered || nameless || tagged())
             && (own.role == Role::Snr || !other_scale)
             && (same_method || own.methods.is_empty())
             && (beside || own.differential == wanted.differential);
@@ -177,6 +221,20 @@ fn without_owner(table: &Table, column: usize, meaning: Meaning) -> Meaning {
         _ if median(table.numbers(column)).is_some_and(is_small) => meaning,
         _ => Meaning { role: Role::Value, ..meaning },
     }
+}
+
+pub(super) fn has_flux_unit(table: &Table, column: usize) -> bool {
+    super::units::unit(table, column).is_some_and(|unit| unit.scale() == Some(Scale::Flux))
+}
+
+/// Whether a column is an identifier such as `obsid`, or is declared in a unit such as seconds.
+fn is_no_brightness(table: &Table, column: usize) -> bool {
+    const IDENTIFIERS: &[&str] =
+        &["id", "no", "num", "number", "orbit", "sector", "segment", "sequence", "run"];
+    let key = key(&table.names[column]);
+    let unit = Unit::parse(&table.declared[column].unit);
+    (IDENTIFIERS.iter().any(|end| key.ends_with(end)) && table.is_whole(column))
+        || unit.is_some_and(|unit| unit.is_of_other_quantity())
 }
 
 /// Whether a column is like `flux_var` after `flux`. Beside field stars, `var` is the variable star.

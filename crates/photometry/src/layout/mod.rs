@@ -63,6 +63,8 @@ pub(crate) struct Series {
     pub(crate) value: usize,
     pub(crate) scale: Scale,
     pub(crate) uncertainty: Option<Uncertainty>,
+    /// The column of lower error bars, if `uncertainty` has the upper ones. Their mean is used.
+    pub(crate) lower_error: Option<usize>,
     pub(crate) negated: bool,
     /// A column of magnitudes to subtract.
     pub(crate) minus: Option<usize>,

@@ -18,6 +18,7 @@ impl Layout {
             let series = series.iter().filter(|series| (series.scale == Scale::Mag) == mag);
             series.map(|series| series.minus.unwrap_or(series.value)).collect()
         };
+        let lower_errors = series.iter().filter_map(|series| series.lower_error);
         let time =
             self.time.iter().flat_map(|time| [time.date.map(|date| date.0), Some(time.column)]);
         [
@@ -25,7 +26,7 @@ impl Layout {
             ("star", Vec::from_iter(self.star)),
             ("magnitude", values(true)),
             ("flux", values(false)),
-            ("error", uncertainties(false)),
+            ("error", [uncertainties(false), lower_errors.collect()].concat()),
             ("S/N", uncertainties(true)),
             ("frame", Vec::from_iter(self.star.and(self.frame))),
             ("band", Vec::from_iter(self.band)),

@@ -22,7 +22,7 @@ use crate::error::{Error, Result};
 use crate::hint::{Setting, hint};
 use crate::input::{Input, dataset, file_name, readme};
 use crate::options::ReadOptions;
-use crate::vocabulary::names::split_unit;
+use crate::vocabulary::names::{split_bracketed, split_unit};
 use crate::words::{choices, clip, count, positions};
 pub use binary::is_guarding_decoder;
 pub(crate) use declaration::Declaration;
@@ -269,7 +269,9 @@ impl Table {
 
     /// A column's unit, from the file or from the end of its name.
     pub(crate) fn unit(&self, column: usize) -> &str {
-        match self.declared[column].unit.trim_matches(['(', ')', '[', ']', ' ']) {
+        let declared = self.declared[column].unit.trim();
+        let enclosed = split_bracketed(declared).filter(|(before, _)| before.is_empty());
+        match enclosed.map_or(declared, |(_, unit)| unit.trim()) {
             "" => split_unit(&self.names[column]).1,
             unit => unit,
         }

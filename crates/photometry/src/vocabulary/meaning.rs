@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::names::{self, is_time_name, key, split_unit};
+use super::units::Unit;
 
 const MAG: &[&str] = &["mag", "mags", "magnitude", "magnitudes", "magnitud", "mmag"];
 const FLUX: &[&str] = &["flux", "fluxes", "counts", "count", "cnts", "sum", "adu", "intensity"];
@@ -29,7 +30,8 @@ const METHOD: &[&str] = &[
 /// A column with one of these words is no source's brightness.
 #[rustfmt::skip]
 const HOUSEKEEPING: &[&str] = &[
-    "airmass", "alt", "altitude", "angle", "annulus", "area", "az", "azimuth", "back", "backgr",
+    "airmass", "alt", "altitude", "angle", "annulus", "area", "az", "azimuth", "back", "backe", "backgr",
+    "backv", "fracexp", "timedel",
     "background", "bg", "bkgd", "bkg", "cat", "catalog", "catalogue", "ccd", "centr", "centroid",
     "chi", "color", "colour", "column", "date", "dec", "elevation", "ellipticity", "elongation",
     "exp", "exposure", "exptime", "fit", "flag", "flags", "focus", "frame", "fwhm", "gain", "ha",
@@ -50,6 +52,37 @@ const COUNTERS: &[&str] =
 
 /// A name with more words than this is free text, such as a title or a designation.
 const MOST_WORDS: usize = 3;
+
+/// Endings that tell a lower error bar from an upper one. After the first `SIGNS` of them a bare name
+/// is an error's too, as in `Rateneg`; after the others it would be a bound's.
+#[rustfmt::skip]
+const SIDES: &[[&str; 2]] = &[
+    ["-", "+"], ["neg", "pos"], ["minus", "plus"], ["lower", "upper"], ["low", "high"], ["low", "up"],
+    ["lo", "hi"], ["lo", "up"], ["down", "up"], ["dn", "up"], ["min", "max"], ["inf", "sup"],
+    ["n", "p"], ["m", "p"], ["l", "u"], ["l", "h"],
+];
+const SIGNS: usize = 3;
+
+/// If two names are those of a lower and an upper error bar, the name that one error bar would have.
+pub(crate) fn error_of_pair(lower: &str, upper: &str) -> Option<String> {
+    let [lower, upper] = [lower, upper].map(|name| split_unit(name).0);
+    // Journals write `e_Flux` and `E_Flux`.
+    if lower.strip_prefix("e_").is_some_and(|value| upper.strip_prefix("E_") == Some(value)) {
+        return Some(lower.to_owned());
+    }
+    let (small_lower, small_upper) = (lower.to_ascii_lowercase(), upper.to_ascii_lowercase());
+    SIDES.iter().enumerate().find_map(|(place, [below, above])| {
+        let (at, _) = small_lower.rmatch_indices(below).find(|&(at, _)| {
+            let rest = small_upper.strip_prefix(&small_lower[..at]);
+            rest.and_then(|rest| rest.strip_prefix(above)) == Some(&small_lower[at + below.len()..])
+        })?;
+        let name = [&lower[..at], &lower[at + below.len()..]].concat();
+        match Meaning::of(&name).role {
+            Role::Error | Role::PerhapsError => Some(name),
+            _ => (place < SIGNS).then(|| name + "_err"),
+        }
+    })
+}
 
 /// What a column of brightnesses holds.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -97,7 +130,9 @@ impl Meaning {
     pub(crate) fn of(whole: &str) -> Self {
         let (bare, unit) = split_unit(whole);
         // A number in brackets is no unit: it tells IRAF's apertures apart.
-        let name = if unit.contains(|c: char| c.is_ascii_digit()) { whole } else { bare };
+        let is_unit = !unit.contains(|c: char| c.is_ascii_digit())
+            || Unit::parse(unit).is_some_and(|unit| unit.scale().is_some());
+        let name = if is_unit { bare } else { whole };
         let mut meaning = Self::plain(whole);
         let mut rest = words(name);
         rest.retain(|span| !meaning.take_word(name, span));
@@ -116,7 +151,7 @@ impl Meaning {
             meaning.scale.is_some() || meaning.role != Role::Value || meaning.differential;
         if described {
             let ends = rest.first().zip(rest.last());
-            ends.map_or("", |(first, last)| &name[first.start..last.end])
+            ends.map_or("", |(first, last)| with_brackets(name, first.start..last.end))
                 .clone_into(&mut meaning.stem);
         } else if let Some(scale) = scale(&unit.to_lowercase()) {
             (meaning.scale, meaning.stem) = (Some(scale), bare.to_owned());
@@ -193,6 +228,15 @@ impl Meaning {
         };
         (holds_the_sky, self.differential, self.scale != Some(Scale::Mag), method)
     }
+}
+
+/// A part of a name, with the bracket on either side that it needs, as `Star (A)` does.
+fn with_brackets(name: &str, part: Range<usize>) -> &str {
+    let count = |brackets: [char; 2]| name[part.clone()].matches(brackets).count();
+    let (opened, closed) = (count(['(', '[']), count([')', ']']));
+    let before = closed > opened && name[..part.start].ends_with(['(', '[']);
+    let after = opened > closed && name[part.end..].starts_with([')', ']']);
+    &name[part.start - usize::from(before)..part.end + usize::from(after)]
 }
 
 /// `X Per`, `Y Cep`, `Cyg X-1` and the like, whose letters are no pixel coordinates.

@@ -115,10 +115,20 @@ const FIELD_STAR: &[&str] = &[
     "vergleich",
 ];
 
+/// The text before the brackets that end it, and the text within them, which may have more brackets.
+pub(crate) fn split_bracketed(text: &str) -> Option<(&str, &str)> {
+    let (inner, mut depth) = (text.strip_suffix([')', ']'])?, 1);
+    let start = inner.rfind(|c| {
+        depth += i32::from(matches!(c, ')' | ']')) - i32::from(matches!(c, '(' | '['));
+        depth == 0
+    })?;
+    Some((&inner[..start], &inner[start + 1..]))
+}
+
 /// A name, and the unit that ends it: in brackets, or as in `flux_mJy` and `time_min`.
 pub(crate) fn split_unit(name: &str) -> (&str, &str) {
     const SUFFIXES: &[&str] = &["mmag", "jy", "mjy", "ujy", "njy", "ppm", "ppt"];
-    let bracketed = name.strip_suffix([')', ']']).and_then(|name| name.rsplit_once(['(', '[']));
+    let bracketed = split_bracketed(name);
     const TIMES: &[&str] = &["time", "elapsed", "elapsedtime", "obstime", "ut"];
     let is_among =
         |words: &[&str], word: &str| words.iter().any(|own| own.eq_ignore_ascii_case(word));

@@ -2,7 +2,7 @@
 
 use super::meaning::Scale;
 
-const COUNTS: &[&str] = &["adu", "ct", "count", "electron", "e-", "e/"];
+const COUNTS: &[&str] = &["adu", "ct", "count", "electron", "e-", "e/", "cps", "c/s"];
 
 /// A unit as a factor times a base: `mJy` is 0.001 `jy`, and `%` is 0.01 of a `fraction`.
 #[derive(Debug, Clone, PartialEq)]
@@ -62,6 +62,21 @@ impl Unit {
         COUNTS.iter().any(|start| self.base.starts_with(start))
     }
 
+    /// Whether it is for each second, as a count rate's is.
+    pub(crate) fn is_rate(&self) -> bool {
+        ["/s", "s-1", "s^-1", "s**-1", "cps"].iter().any(|part| self.base.contains(part))
+    }
+
+    /// Whether it is of a time, an angle, a place, an energy or a speed, and so of no brightness.
+    pub(crate) fn is_of_other_quantity(&self) -> bool {
+        #[rustfmt::skip]
+        const OTHERS: &[&str] = &[
+            "s", "d", "sec", "day", "yr", "deg", "rad", "arcmin", "arcsec", "mas", "pix", "pixel",
+            "ev", "kev", "mev", "gev", "tev", "angstrom", "nm", "hz", "km/s", "m/s", "kms-1",
+        ];
+        OTHERS.contains(&self.base.as_str())
+    }
+
     /// Whether the two differ only by their factors. Counts have too many spellings to compare.
     pub(crate) fn is_like(&self, other: &Self) -> bool {
         self.scale() == other.scale() && (self.base == "jy") == (other.base == "jy")
@@ -72,6 +87,9 @@ impl Unit {
         const FLUXES: &[&str] =
             &["jy", "erg", "w/", "wm", "ph/", "photon", "nmgy", "nanomagg", "relativeflux"];
         let is_flux = self.is_counted() || FLUXES.iter().any(|start| self.base.starts_with(start));
+        // Anything for each area and time is a flux, as `cm-2 s-1` and `MeV / (cm2 s)` are.
+        let bare = self.base.replace(['^', '*', '-'], "");
+        let is_flux = is_flux || (bare.contains("cm2") && bare.contains('s'));
         (self.base == "mag").then_some(Scale::Mag).or(is_flux.then_some(Scale::Flux))
     }
 }

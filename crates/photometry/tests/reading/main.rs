@@ -2,6 +2,7 @@
 
 mod ambiguity;
 mod as_saved;
+mod columns;
 mod damage;
 mod declared;
 mod evidence;

@@ -291,6 +291,15 @@ pub(super) const PRODUCERS: &[Producer] = &[
         ..RUBIN
     },
     Producer { signature: &[RUBIN_TIME, "psfflux"], ..RUBIN },
+    // `TAMFLUX2` is `FLUX2` with the trends taken out, in the rows whose `FLAG` is 32.
+    Producer {
+        name: "SuperWASP",
+        signature: &["tmid|hjd", "tamflux2"],
+        time: "hjd|tmid",
+        curves: &[Curve { value: "tamflux2", scale: Flux, error: "*err", ..Curve::PLAIN }],
+        flags: &[("flag", Bits(!32))],
+        ..Producer::PLAIN
+    },
     Producer {
         name: "TESS",
         signature: &["time", "sapflux|pdcsapflux", "quality"],
