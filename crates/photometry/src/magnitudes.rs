@@ -24,3 +24,11 @@ pub(crate) fn vary_like_fluxes(values: &[f64]) -> bool {
     let level = median(values.iter().copied()).unwrap_or(0.0);
     central_range(values) > CEPHEID.max(SHARE * level.abs())
 }
+
+/// Whether values lie where observed magnitudes do, and change as they do.
+pub(crate) fn look_like_magnitudes(values: &[f64]) -> bool {
+    /// From the limit of the naked eye to that of a deep survey.
+    const OBSERVED: std::ops::Range<f64> = 6.0..25.0;
+    median(values.iter().copied()).is_some_and(|level| OBSERVED.contains(&level))
+        && !vary_like_fluxes(values)
+}

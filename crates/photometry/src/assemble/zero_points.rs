@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::frames::Frames;
 use super::rows::Rows;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::field::Field;
 use crate::hint::hint;
 use crate::layout::Layout;
@@ -19,6 +19,7 @@ const SIGNIFICANT: f64 = 5.0;
 const NEIGHBOURS: f64 = 10.0;
 /// Objects or filters that are taken in turn seldom have more frames in a row.
 const LONGEST_TURN: usize = 3;
+const SHOWN_LABELS: usize = 4;
 
 fn is_differential(kind: &&String) -> bool {
     kind.eq_ignore_ascii_case("dif")
@@ -40,13 +41,11 @@ pub(super) fn check(
     if let Some(column) = layout.zero_point_kind {
         let kinds = &rows.labels(column).labels;
         let other = kinds.iter().find(|kind| !is_differential(kind) && !is_missing(kind));
-        if let (Some(_), Some(other)) = (kinds.iter().find(is_differential), other) {
-            return Err(refusal(
-                table,
-                column,
-                "differential and standard magnitudes are mixed",
-                other,
-            ));
+        if kinds.iter().any(|kind| is_differential(&kind)) && other.is_some() {
+            let title = table.title(column);
+            let cause = format!("column {title}: differential and standard magnitudes are mixed");
+            let kinds = list(kinds, SHOWN_LABELS);
+            return Err(table.error(cause).hint(hint!("choose among {} with {}", kinds, Where)));
         }
     }
     let difference = |column: usize| {
@@ -54,16 +53,12 @@ pub(super) fn check(
         let by_frame = frames.labels(&column.codes, &column.labels).ok()?;
         let (first, second, offset) = offset(field, &by_frame)?;
         let (names, offset) = ([first, second].map(clip), offset.abs());
-        Some((
-            first.to_owned(),
-            format!("`{}` and `{}` differ by {offset:.3} mag", names[0], names[1]),
-        ))
+        Some(format!("`{}` and `{}` differ by {offset:.3} mag", names[0], names[1]))
     };
     let mut notes = Vec::new();
     for &column in &layout.unknown_labels {
-        let Some((first, difference)) = difference(column) else { continue };
-        let (title, handle) = (table.title(column), table.handle(column));
-        let cause = format!("column {title}: the rows of {difference}");
+        let Some(difference) = difference(column) else { continue };
+        let cause = format!("column {}: the rows of {difference}", table.title(column));
         // A word for a long run of rows may be a remark on a real change, such as `eclipse`.
         let runs = rows.labels(column).codes.chunk_by(|a, b| a == b).count();
         if LONGEST_TURN * runs < rows.len {
@@ -72,9 +67,9 @@ pub(super) fn check(
             continue;
         }
         return Err(table.error(cause).hint(hint!(
-            "choose one, as with {}; if they are objects or filters, name it with {} or {}; \
+            "choose one with {}; if they are objects or filters, name it with {} or {}; \
              if the change is real, skip it with {}",
-            Where.likely(format!("{handle}={first}")),
+            Where,
             StarColumn,
             BandColumn,
             Columns
@@ -83,31 +78,15 @@ pub(super) fn check(
     let Some(column) = layout.instrument.filter(|&c| rows.labels(c).labels.len() > 1) else {
         return Ok(notes);
     };
-    // Field stars measured alike would take an offset out. A check star does not.
-    let is_alone = layout.series.len() == 1
-        && (layout.check.is_some() || field.sources.iter().filter(|s| !s.pivot).count() == 1);
-    if is_alone
-        && !layout.chosen.contains(&column)
-        && let Some((first, difference)) = difference(column)
-    {
-        let cause = format!("{difference}, as if their zero points differ");
-        return Err(refusal(table, column, &cause, &first));
-    }
     notes.push(format!(
         "column {} has several values ({}), whose zero points may differ; `--where` selects one",
         table.title(column),
-        list(&rows.labels(column).labels, 4)
+        list(&rows.labels(column).labels, SHOWN_LABELS)
     ));
     Ok(notes)
 }
 
-fn refusal(table: &Table, column: usize, cause: &str, value: &str) -> Error {
-    let choice = format!("{}={value}", table.handle(column));
-    let error = table.error(format!("column {}: {cause}", table.title(column)));
-    error.hint(hint!("choose one, as with {}", Where.likely(choice)))
-}
-
-/// Two instruments whose neighbouring frames disagree by enough to pass for the source's variation.
+/// Two labels whose neighbouring frames disagree by enough to pass for the source's variation.
 fn offset<'a>(field: &Field, labels: &'a [String]) -> Option<(&'a str, &'a str, f64)> {
     let (mags, nearby) = (&field.sources[0].mags, NEIGHBOURS * usual_step(&field.times)?);
     let frames: Vec<_> = (0..mags.len()).filter(|&frame| mags[frame].is_finite()).collect();

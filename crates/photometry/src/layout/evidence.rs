@@ -7,13 +7,15 @@ use super::measures::{NamedColumn, ValueColumns, may_be_error_of};
 use super::tags::star_and_band;
 use crate::error::{Error, Result};
 use crate::hint::{Phrase, Setting, hint};
-use crate::magnitudes::{IMPOSSIBLE, LARGEST_DIFFERENCE, LARGEST_ERROR, NEAR_ZERO, WIDEST_GAP};
+use crate::magnitudes::{
+    IMPOSSIBLE, LARGEST_DIFFERENCE, LARGEST_ERROR, NEAR_ZERO, WIDEST_GAP, look_like_magnitudes,
+};
 use crate::median::median;
 use crate::table::Table;
 use crate::vocabulary::meaning::{Meaning, Role, Scale};
 use crate::vocabulary::names::{
     is_band, is_catalogued, is_field_star_name, is_other_quantity, is_star_name, is_target_name,
-    unnumbered,
+    key, unnumbered,
 };
 use crate::words::{fold, list};
 
@@ -266,9 +268,10 @@ fn check_distinct(table: &Table, layout: &Layout, all: &[Candidate]) -> Result<(
     let names = list(all.iter().map(|own| table.title(own.value.column)), 5);
     let error =
         table.error(format!("the columns {names} seem to measure one source in several ways"));
+    // Any one of them is a true light curve of that source.
     Err(error.hint(hint!(
-        "choose one, as with {}, or use {} if they are stars",
-        likely(table, layout, all),
+        "choose one with {}, or use {} if they are stars",
+        reading(table, layout, first).unwrap_or(Setting::MagColumn.into()),
         InputFormat.set_to("wide")
     )))
 }
@@ -318,35 +321,39 @@ fn has_other_quantity(table: &Table) -> bool {
     table.names.iter().any(|name| is_other_quantity(name))
 }
 
-/// The settings that read the likeliest column alone: one named for a band, or with error bars.
-fn likely(table: &Table, layout: &Layout, all: &[Candidate]) -> Phrase {
-    let level = |column: usize| median(table.numbers(column)).unwrap_or(0.0);
-    let unnamed_error = |own: &Candidate| {
-        let next = Some(own.value.column + 1).filter(|&next| next < table.names.len())?;
-        // `b-y` is a colour.
-        let is_small =
-            level(next) > 0.0 && level(next) < LARGEST_ERROR && !table.names[next].contains('-');
-        // In a block of values and a block of errors, the first error is not the last value's.
-        let is_in_block = next + 1 < table.names.len()
-            && (0.0..LARGEST_ERROR).contains(&level(next + 1))
-            && next.checked_sub(2).is_some_and(|before| {
-                level(before).abs() > NEAR_ZERO && level(before) < IMPOSSIBLE
-            });
-        (is_small
-            && !is_in_block
-            && own.error.is_none()
-            && level(own.value.column).abs() > NEAR_ZERO)
-            .then_some(next)
+/// The small column after a candidate whose name extends the candidate's, as `IRE` does `I R`.
+fn unnamed_error(table: &Table, candidate: &Candidate) -> Option<usize> {
+    let (column, next) = (candidate.value.column, candidate.value.column + 1);
+    // `b-y` is a colour.
+    let name = table.names.get(next).filter(|name| !name.contains('-'))?;
+    let is_small =
+        median(table.numbers(next)).is_some_and(|usual| 0.0 < usual && usual < LARGEST_ERROR);
+    (candidate.error.is_none() && is_small && key(name).contains(&key(&table.names[column])))
+        .then_some(next)
+}
+
+/// The one column that the evidence picks as the light curve: it alone is named as a brightness,
+/// or it alone has error bars.
+fn picked<'a>(table: &Table, all: &'a [Candidate]) -> Option<&'a Candidate> {
+    let is_named = |candidate: &&Candidate| candidate.form().0 || is_band(candidate.name());
+    let has_errors = |candidate: &&Candidate| {
+        candidate.error.is_some() || unnamed_error(table, candidate).is_some()
     };
-    let rank = |own: &&Candidate| {
-        (!is_band(own.name()), own.error.is_none(), unnamed_error(own).is_none(), own.is_whole)
+    let mut found: Vec<_> = all.iter().filter(is_named).collect();
+    if found.is_empty() {
+        found.extend(all.iter().filter(has_errors));
+    }
+    if let [only] = found[..] { Some(only) } else { None }
+}
+
+/// The settings that read one column alone, if it is clear whether that holds magnitudes or fluxes.
+fn reading(table: &Table, layout: &Layout, best: &Candidate) -> Option<Phrase> {
+    let values: Vec<_> = table.numbers(best.value.column).collect();
+    let is_flux = match best.value.meaning.scale.filter(|_| !layout.is_headerless) {
+        Some(scale) => scale == Scale::Flux,
+        None if is_band(best.name()) || look_like_magnitudes(&values) => false,
+        None => (median(values)? > IMPOSSIBLE).then_some(true)?,
     };
-    let Some(best) = all.iter().min_by_key(rank) else { return Setting::MagColumn.into() };
-    let is_flux = best
-        .value
-        .meaning
-        .scale
-        .map_or(level(best.value.column) > IMPOSSIBLE, |scale| scale == Scale::Flux);
     if layout.is_headerless {
         // Its names are only guessed if no setting names the values, so all must be given.
         let own = &table.names[best.value.column];
@@ -363,17 +370,15 @@ fn likely(table: &Table, layout: &Layout, all: &[Candidate]) -> Phrase {
                 ["date", "time", "band", "group"].into_iter().find(|own| own == name).unwrap_or("-")
             }
         };
-        return Setting::Columns.likely(table.names.iter().map(name).collect::<Vec<_>>().join(","));
+        let names: Vec<_> = table.names.iter().map(name).collect();
+        return Some(Setting::Columns.likely(names.join(",")));
     }
     let value = (if is_flux { Setting::FluxColumn } else { Setting::MagColumn }, best.value.column);
-    let settings = [Some(value), unnamed_error(best).map(|column| (Setting::ErrorColumn, column))];
-    Phrase::Likely(
-        settings
-            .into_iter()
-            .flatten()
-            .map(|(setting, column)| (setting, table.handle(column)))
-            .collect(),
-    )
+    let error = unnamed_error(table, best).map(|column| (Setting::ErrorColumn, column));
+    let settings = [value].into_iter().chain(error);
+    Some(Phrase::Likely(
+        settings.map(|(setting, column)| (setting, table.handle(column))).collect(),
+    ))
 }
 
 fn refusal(table: &Table, layout: &Layout, all: &[Candidate]) -> Error {
@@ -394,7 +399,14 @@ fn refusal(table: &Table, layout: &Layout, all: &[Candidate]) -> Error {
     if let Some(target) =
         target.filter(|_| has_field_stars && levels_agree && !layout.is_headerless)
     {
-        return error.hint(hint!("name the target, as with {}", Target.likely(target.name())));
+        // The first column that is no field star's is the target only if it has no rival.
+        let others = all.iter().filter(|candidate| !is_field_star_name(candidate.name()));
+        let is_picked = target.has_star_name() && !is_field_star_name(target.name());
+        return error.hint(if is_picked || others.count() == 1 {
+            hint!("name the target, as with {}", Target.likely(target.name()))
+        } else {
+            hint!("name the target with {}", Target)
+        });
     }
     let ensemble = Ensemble::new(all.iter().map(|own| &own.sample));
     let is_star =
@@ -402,16 +414,27 @@ fn refusal(table: &Table, layout: &Layout, all: &[Candidate]) -> Error {
     if all.len() > 3 && levels_agree && 2 * all.iter().filter(is_star).count() > all.len() {
         let hint = hint!(
             "most behave like stars; if all of them are, use {}, and otherwise skip the others with {}",
-            InputFormat.likely("wide"),
+            InputFormat.likely_if(all[1..].iter().all(|candidate| is_star(&candidate)), "wide"),
             Columns
         );
         return error.hint(hint);
     }
-    error.hint(hint!(
-        "one light curve is likely, which {} reads; for several stars, use {} and \
-         skip the other columns with {}",
-        likely(table, layout, all),
-        InputFormat.set_to("wide"),
-        Columns
-    ))
+    let wide = Setting::InputFormat.set_to("wide");
+    error.hint(match picked(table, all).and_then(|best| reading(table, layout, best)) {
+        Some(settings) => hint!(
+            "one light curve is likely, which {} reads; for several stars, use {} and \
+             skip the other columns with {}",
+            settings,
+            wide,
+            Columns
+        ),
+        None => hint!(
+            "name one light curve with {} or {}; for several stars, use {} and \
+             skip the other columns with {}",
+            MagColumn,
+            FluxColumn,
+            wide,
+            Columns
+        ),
+    })
 }

@@ -268,12 +268,13 @@ fn no_values(table: &Table) -> Error {
     let error = table.error(format!("no column of magnitudes or fluxes was found among {names}"));
     let scale = |column: usize| Some((column, Meaning::of(&table.names[column]).scale?));
     let is_mean = |&column: &usize| key(&table.names[column]).contains("mean");
-    error.hint(match (0..table.names.len()).filter(is_mean).find_map(scale) {
-        Some((column, Scale::Mag)) => {
+    let means: Vec<_> = (0..table.names.len()).filter(is_mean).filter_map(scale).collect();
+    error.hint(match means[..] {
+        [(column, Scale::Mag)] => {
             hint!("name it, as with {}", MagColumn.likely(table.handle(column)))
         }
-        Some((column, _)) => hint!("name it, as with {}", FluxColumn.likely(table.handle(column))),
-        None => hint!("name it with {} or {}", MagColumn, FluxColumn),
+        [(column, _)] => hint!("name it, as with {}", FluxColumn.likely(table.handle(column))),
+        _ => hint!("name it with {} or {}", MagColumn, FluxColumn),
     })
 }
 

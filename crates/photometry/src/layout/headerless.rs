@@ -5,7 +5,9 @@ use super::time::{JULIAN_DATES, MODIFIED_DATES, Notation, notation};
 use crate::calendar::{self, DateOrder};
 use crate::error::Result;
 use crate::hint::hint;
-use crate::magnitudes::{IMPOSSIBLE, LARGEST_DIFFERENCE, LARGEST_ERROR, NEAR_ZERO};
+use crate::magnitudes::{
+    IMPOSSIBLE, LARGEST_DIFFERENCE, LARGEST_ERROR, NEAR_ZERO, look_like_magnitudes,
+};
 use crate::median::{extremes, median};
 use crate::table::Table;
 use crate::vocabulary::names::{is_band, is_time_name, key};
@@ -145,7 +147,13 @@ fn aavso(table: &Table, appearances: &[Appearance]) -> Option<Guess> {
 /// The names that are likely if the columns begin with a time, a magnitude and its error bar.
 fn likely_names(table: &Table, appearances: &[Appearance]) -> Option<String> {
     let [first, Appearance::Real, Appearance::Small, ..] = appearances else { return None };
-    is_time(table, *first).then(|| format!("time,mag,err{}", ",-".repeat(appearances.len() - 3)))
+    // A column of a few words may tell bands or objects apart, which must not be mixed.
+    let divides = |column: usize| {
+        !table.is_numeric(column) && (2..=table.sample.len() / 2).contains(&table.distinct(column))
+    };
+    let are_magnitudes = look_like_magnitudes(&Vec::from_iter(table.numbers(1)));
+    (is_time(table, *first) && are_magnitudes && !(3..appearances.len()).any(divides))
+        .then(|| format!("time,mag,err{}", ",-".repeat(appearances.len() - 3)))
 }
 
 /// JD, magnitude, error, x, y, aperture, image.

@@ -20,6 +20,11 @@ impl Layout {
     /// A table's layout, or one for each band that has its own times. A headerless table gets its
     /// names on the way.
     pub(crate) fn of(table: &mut Table, options: &ReadOptions) -> Result<Vec<Self>> {
+        // A malformed row is the cause of whatever else seems wrong, and no setting reads past it.
+        Self::infer(table, options).map_err(|error| table.malformed_row().unwrap_or(error))
+    }
+
+    fn infer(table: &mut Table, options: &ReadOptions) -> Result<Vec<Self>> {
         let format = choice(Setting::InputFormat, options.format.as_deref(), FORMATS)?;
         let by_hand = options.mag_column.is_some() || options.flux_column.is_some();
         let mut guess = None;

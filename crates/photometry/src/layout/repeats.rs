@@ -9,7 +9,7 @@ use crate::hint::{Setting, hint};
 use crate::median::{median, scatter};
 use crate::options::ReadOptions;
 use crate::table::Table;
-use crate::vocabulary::names::key;
+use crate::vocabulary::names::{is_catalogued, is_star_name, key};
 
 /// The columns that are known to tell one row from another, if the table has times or frames.
 fn known(layout: &Layout) -> Option<Vec<usize>> {
@@ -120,6 +120,11 @@ pub(super) fn unknown_labels(table: &Table, layout: &Layout, options: &ReadOptio
 /// the rows of a frame as stars by position, or refuses it.
 pub(super) fn check(table: &Table, layout: &mut Layout, options: &ReadOptions) -> Result<()> {
     let Some(known) = known(layout) else { return Ok(()) };
+    // Lists of values at one time are refused as such, once they are read.
+    let is_list = |column: usize| table.declared[column].is_list;
+    if !is_list(known[0]) && layout.series.iter().any(|series| is_list(series.value)) {
+        return Ok(());
+    }
     let counts = |extra| counts(table, &known, extra);
     let (repeats, rows) = (counts(None), table.sample.len());
     if are_mostly_single(&repeats) {
@@ -139,15 +144,23 @@ pub(super) fn check(table: &Table, layout: &mut Layout, options: &ReadOptions) -
         let cause =
             format!("rows share their frames, and differ in column {}", table.title(column));
         if values.len() > 1 && key(&table.names[column]) == "night" {
-            let first = format!("{}={}", table.handle(column), table.sample[0][column]);
             return Err(table.error(cause).hint(hint!(
-                "write times that run on from night to night, or choose one night, as with {}",
-                Where.likely(first)
+                "write times that run on from night to night, or choose one night with {}",
+                Where
             )));
         }
+        // The column may as well number apertures or filters.
+        let key = key(&table.names[column]);
+        let names_stars = ["star", "source", "obj", "name"].iter().any(|word| key.contains(word))
+            || table.filled(column).all(|cell| is_star_name(cell) || is_catalogued(cell));
+        let star = if names_stars {
+            Setting::StarColumn.likely(table.handle(column))
+        } else {
+            Setting::StarColumn.into()
+        };
         return Err(table.error(cause).hint(hint!(
             "name it with {} or {}, or use {} if every row is a frame",
-            StarColumn.likely(table.handle(column)),
+            star,
             BandColumn,
             InputFormat.set_to("wide")
         )));

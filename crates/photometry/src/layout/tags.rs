@@ -84,8 +84,7 @@ pub(super) fn assign_times(table: &Table, layout: &mut Layout) -> Result<()> {
         table.title(own[0]),
         table.title(other)
     );
-    Err(table.error(cause).hint(hint!(
-        "if each row is one frame all the same, use {}",
-        TimeColumn.likely(table.handle(own[0]))
-    )))
+    Err(table
+        .error(cause)
+        .hint(hint!("if each row is one frame all the same, name its time with {}", TimeColumn)))
 }

@@ -9,6 +9,8 @@ pub(crate) struct Declaration {
     pub(crate) unit: String,
     pub(crate) description: String,
     pub(crate) is_time: bool,
+    /// Whether each row holds a list of values.
+    pub(crate) is_list: bool,
     /// The Julian date at which a column of times reads 0.
     pub(crate) zero_jd: Option<f64>,
     /// The words that give the clock and the place of a column of times, such as `TDB BARYCENTER`.

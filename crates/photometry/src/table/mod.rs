@@ -262,6 +262,12 @@ impl Table {
         self.extract(&request).ok().map(|all| (all.columns[0].labels.len(), all.rows))
     }
 
+    /// The error for the first row of a text that does not fit its table. A survey is not searched.
+    pub(crate) fn malformed_row(&self) -> Option<Error> {
+        let is_searched = matches!(self.body, Body::Text(_)) && !self.is_large;
+        is_searched.then(|| self.extract(&Request::default()).err())?
+    }
+
     /// How many different cells a column has in the sample.
     pub(crate) fn distinct(&self, column: usize) -> usize {
         self.cells(column).collect::<HashSet<_>>().len()

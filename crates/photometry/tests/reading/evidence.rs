@@ -192,6 +192,29 @@ fn a_refusal_gives_the_likely_settings() {
 }
 
 #[test]
+fn no_command_is_offered_unless_the_evidence_picks_it() {
+    let table = |header: &str, cells: &str| {
+        lines(header, 30, |n| {
+            format!("{},{}", jd(n), cells.replace('N', &(n * n % 7.0).to_string()))
+        })
+    };
+    let texts = [
+        // Nothing singles out a column, and then two are equally likely.
+        table("jd,MET,TS,Sun Distance,Fit Tolerance", "6127N,18N.2,9N.5,0.001"),
+        table("jd,alpha,alpha_err,beta,beta_err,gamma", "30N.1,2,1N.5,0.1,0.5N"),
+        // These may be fluxes.
+        table("jd,moonra,Fmcmc,Fmcmc_unc", "20N.5,N.5,0.1"),
+        table("", "1N.5,0.1,1,2"),
+        // One value of the last column would keep only some of the rows.
+        lines("jd,mag,kind", 30, |n| format!("{},1{}.{},k{}", jd(n), n % 2.0, 100.0 + n, n % 2.0)),
+    ];
+    for text in texts {
+        let hint = read_with(&text, &ReadOptions::default()).unwrap_err().hint.unwrap();
+        assert_eq!(hint.likely(Spelling::Flag), None, "{text}");
+    }
+}
+
+#[test]
 fn bands_with_their_errors_and_times_are_not_stars() {
     for header in ["MagB,ErMagB,MagV,ErMagV", "B,sB,V,sV", "B,Berr,V,Verr"] {
         let found = fields(lines(&format!("jd,{header}"), 9, |n| {

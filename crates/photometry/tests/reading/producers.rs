@@ -230,7 +230,7 @@ fn aavso_zero_points() {
     assert_mentions(&refusal(&offset), &["zero points differ", "`--where OBSCODE=AAA`"]);
     assert_eq!(field_with(&offset, &only_where("OBSCODE", "BBB")).times.len(), 10);
     let mixed = report("", |n| row(&jd(n), 1.0, if n < 10.0 { "DIF" } else { "STD" }));
-    assert_mentions(&refusal(mixed), &["differential and standard", "`--where MTYPE=STD`"]);
+    assert_mentions(&refusal(mixed), &["differential and standard", "DIF, STD with `--where`"]);
 }
 
 #[test]

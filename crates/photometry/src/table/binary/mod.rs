@@ -102,7 +102,8 @@ fn table(
         .take(most)
         .map(|(row, item)| first.iter().map(|array| text(array.cell(row, item))).collect())
         .collect();
-    let (names, declared) = columns.into_iter().unzip();
+    let (names, mut declared): (_, Vec<Declaration>) = columns.into_iter().unzip();
+    declared.iter_mut().zip(&first).for_each(|(column, array)| column.is_list = array.is_lists());
     Ok(Table {
         declared,
         sample,

@@ -81,8 +81,14 @@ pub(super) fn shape(lines: &[Line], separator: Separator) -> Option<Shape> {
     // The best header has the most known names; among equals, the right width; then the last.
     let mut best = None;
     for (index, line) in lines[..first_row].iter().enumerate() {
-        let names = names(line, &separator, &profile);
-        let (known, fits) = (known_names(&names), profile.fits(&names));
+        // The header, and perhaps a row of units, come last.
+        let is_aligned = separator == Separator::Blanks && index + 2 >= first_row;
+        let sparse = is_aligned.then(|| over_blank_columns(line, &lines[first_row..], &profile));
+        let (names, is_sparse) = match sparse.flatten() {
+            Some(names) => (names, true),
+            None => (names(line, &separator, &profile), false),
+        };
+        let (known, fits) = (known_names(&names), is_sparse || profile.fits(&names));
         let prose = names.iter().any(|name| PROSE.contains(&name.as_str()) || name.ends_with(':'));
         let timed = names.iter().any(|name| is_time_name(name));
         let plausible = if line.is_comment() {
@@ -184,6 +190,24 @@ fn names(line: &Line, separator: &Separator, profile: &Profile) -> Vec<String> {
             && (!names[0].starts_with('#') || (names[0] == "#" && known_names(names) >= 2))
     };
     others.into_iter().find(usable).unwrap_or(own)
+}
+
+/// The words of a line, if they are more than most rows' cells because some stand over columns that
+/// are mostly blank. Those must be set well apart, or they may be the second word of a name.
+fn over_blank_columns(line: &Line, body: &[Line], profile: &Profile) -> Option<Vec<String>> {
+    let header = line.text.replacen('#', " ", 1);
+    let names = Separator::Blanks.cells(&header);
+    if names.len() <= profile.valued.len() || known_names(&names) < 2 {
+        return None;
+    }
+    let rows = body.iter().filter(|line| !line.is_comment()).map(|line| line.text);
+    let aligned = Separator::Columns(gutters(&header, rows.clone()));
+    let rows: Vec<_> = rows.map(|row| aligned.cells(row)).collect();
+    let is_column = |(column, name): (usize, &String)| {
+        header.split("  ").any(|apart| apart.trim() == name)
+            || rows.iter().any(|row| row.get(column).is_some_and(|cell| !cell.is_empty()))
+    };
+    (aligned.cells(&header) == names && names.iter().enumerate().all(is_column)).then_some(names)
 }
 
 /// Explains rows that do not match the header: R's row names, or aligned text with gaps.

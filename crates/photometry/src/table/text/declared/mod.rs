@@ -10,6 +10,7 @@ mod ruled;
 use super::split::Separator;
 use super::{Line, Shape};
 use crate::error::{Error, Result};
+use crate::hint::hint;
 use crate::input::readme;
 use crate::limits;
 use crate::table::{Declaration, Record, astropy};
@@ -45,8 +46,20 @@ pub(super) fn record_reader(head: &str) -> Option<fn(&str) -> Parsed> {
         () if any(50, aavso::is_type) => Some(aavso::read),
         () if any(200, readme::is_title) => Some(cds::read),
         () if any(HEADER_LINES, |line| hipercam::names(line).is_some()) => Some(hipercam::read),
+        () if any(50, |line| line.trim() == "STARTMETADATA") => Some(refuse_alcdef),
         () => None,
     }
+}
+
+/// Each block of the asteroid observers' format has its own zero point and corrections.
+fn refuse_alcdef(_: &str) -> Parsed {
+    let error = Error::new("this is the ALCDEF format, which microvar does not read");
+    Err((
+        1,
+        error.hint(hint!(
+            "save the rows of one block without `DATA=`, under names such as `JD|mag|err`"
+        )),
+    ))
 }
 
 /// The lines that are not blank, with their numbers.
