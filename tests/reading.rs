@@ -155,3 +155,12 @@ fn a_column_that_is_asked_for_needs_no_other_evidence() {
     sandbox.run("analyze a.csv").exits(2).says(&["nothing shows which"]);
     sandbox.run("analyze a.csv --target Mira").ok().says(&["target     Mira"]);
 }
+
+#[test]
+fn a_note_on_a_file_is_not_repeated_for_each_night() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", nights(3, |_, _| 0.0).replace("\n2460", "\n60"));
+    sandbox.edit("a.csv", "JD", "time");
+    let all = sandbox.json("analyze a.csv")["warnings"].to_string();
+    assert_eq!(all.matches("was taken as MJD").count(), 1, "{all}");
+}

@@ -19,6 +19,9 @@ pub enum ConditionKind {
     Exposure,
     /// The side of the pier. Each label has a number of its own.
     PierSide,
+    /// The observer or instrument of a lone curve that has several, each with its own zero point.
+    /// Each label has a number of its own.
+    Instrument,
 }
 
 /// One column of such values.

@@ -12,6 +12,8 @@ pub struct Source {
     pub mags: Vec<f64>,
     /// Error bars in magnitudes: finite and positive wherever `mags` is finite, but 0 for a pivot.
     pub errors: Option<Vec<f64>>,
+    /// The number that stands in `errors` where the file has no error bar, if it often has none.
+    pub estimated_error: Option<f64>,
     /// Whether this is the reference that differential input implies. Its magnitudes are all 0.
     pub pivot: bool,
     /// The scale of `mags`, if the source has fluxes at or below zero.
@@ -51,11 +53,17 @@ impl Source {
         nights(times).into_iter().filter_map(of_night).flatten().collect()
     }
 
+    /// The curve in some frames. It has no error bars if the file gives none for any of them.
     pub(crate) fn at(&self, frames: &[usize]) -> Self {
+        let errors = self.errors.as_deref().map(|errors| pick(errors, frames));
+        let is_estimated = |errors: &Vec<f64>| {
+            let is_estimate = |estimate| errors.iter().all(|&bar| bar == estimate || bar.is_nan());
+            self.estimated_error.is_some_and(is_estimate)
+        };
         Self {
             name: self.name.clone(),
             mags: pick(&self.mags, frames),
-            errors: self.errors.as_deref().map(|errors| pick(errors, frames)),
+            errors: errors.filter(|errors| !is_estimated(errors)),
             conditions: condition::at(&self.conditions, frames),
             ..*self
         }

@@ -1,9 +1,11 @@
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use microvar_photometry::{
     self as photometry, Field, Nights, ReadOptions, Selection, Session, Spelling,
 };
 use microvar_sim::Generator;
+use microvar_study::words::{distinct, listed};
 
 use crate::args::Args;
 use crate::builtin::{Builtin, Category, default, optional};
@@ -258,7 +260,40 @@ pub(super) fn sessions(
             |star: &&String| Some(*star) != target && !selection.exclude_stars.contains(star);
         selection.stars = Some(stars.iter().filter(wanted).cloned().collect());
     }
-    photometry::sessions(&fields, &selection).map_err(|error| read_error(args, key, error))
+    let (mut sessions, skipped) =
+        photometry::sessions(&fields, &selection).map_err(|error| read_error(args, key, error))?;
+    let shared =
+        if sessions.len() > 1 { take_file_notes(&fields, &mut sessions) } else { Vec::new() };
+    Ok((sessions, [shared, skipped].concat()))
+}
+
+/// Takes out of the sessions what the reader noted of their files, which each night would repeat.
+/// Returns each such note once, after the files or the bands that it is about.
+fn take_file_notes(fields: &[Field], sessions: &mut [Session]) -> Vec<String> {
+    let of_files: HashSet<_> = fields.iter().flat_map(|field| &field.notes).collect();
+    let mut bands = HashMap::<_, HashSet<_>>::new();
+    for session in sessions.iter() {
+        bands.entry(session.file.clone()).or_default().insert(session.band.clone());
+    }
+    // Each note in its first order, and for each file the bands that have it.
+    let (mut notes, mut places) = (Vec::new(), HashMap::<_, BTreeMap<_, BTreeSet<_>>>::new());
+    for session in sessions {
+        for note in session.notes.extract_if(.., |note| of_files.contains(note)) {
+            if !places.contains_key(&note) {
+                notes.push(note.clone());
+            }
+            let files = places.entry(note).or_default();
+            files.entry(session.file.clone()).or_default().insert(session.band.clone());
+        }
+    }
+    let place = |(file, noted): (&String, &BTreeSet<Option<String>>)| {
+        if noted.len() == bands[file].len() {
+            return file.clone();
+        }
+        let names = noted.iter().map(|band| band.as_deref().unwrap_or("no band"));
+        format!("{file} ({})", listed(names))
+    };
+    notes.iter().map(|note| format!("{}: {note}", listed(places[note].iter().map(place)))).collect()
 }
 
 /// The one night that the observations under `key` hold, and whether it has a target. Where

@@ -1,10 +1,10 @@
 //! From values as written to magnitudes, with every kind of missing value as NaN.
 
 use crate::faint::{FaintScale, usual_magnitude};
-use crate::field::{Source, convert};
+use crate::field::{Source, convert, pick};
 use crate::layout::{Series, Uncertainty};
 use crate::magnitudes::{IMPOSSIBLE, MAG_PER_FRACTION, NEAR_ZERO};
-use crate::median::extremes;
+use crate::median::{extremes, median, step_scatter};
 use crate::table::number::LIMIT;
 use crate::vocabulary::meaning::Scale;
 use crate::words::{count, list};
@@ -13,7 +13,7 @@ use crate::words::{count, list};
 pub(super) const FLAGGED: f64 = f64::NEG_INFINITY;
 /// Markers such as 99 and 99.999 lie beyond this.
 const LARGE_MARKER: f64 = 90.0;
-/// If more than one in so many error bars is bad, the column is of no use.
+/// Up to one bad error bar in so many marks a bad value. More are those of observers who give none.
 const BAD_BARS_ONE_IN: usize = 5;
 /// The markers 9.9, 9.99, 9.999 and so on lie here, and so may real magnitudes.
 const NINES: std::ops::Range<f64> = 9.8..10.0;
@@ -26,6 +26,7 @@ pub(super) struct MissingCounts {
     markers: usize,
     non_positive: usize,
     bad_errors: usize,
+    estimated_errors: usize,
     without_errors: Vec<String>,
     with_zero_flux: Vec<String>,
 }
@@ -37,6 +38,7 @@ impl MissingCounts {
         self.markers += other.markers;
         self.non_positive += other.non_positive;
         self.bad_errors += other.bad_errors;
+        self.estimated_errors += other.estimated_errors;
         self.without_errors.extend(other.without_errors);
         self.with_zero_flux.extend(other.with_zero_flux);
     }
@@ -53,9 +55,15 @@ impl MissingCounts {
         let mut notes: Vec<_> = causes
             .map(|(n, cause)| format!("{} taken as missing: {cause}", count(n, "value")))
             .collect();
+        if self.estimated_errors > 0 {
+            notes.push(format!(
+                "no error bar for {}: beside values that have one, their own scatter stands in",
+                count(self.estimated_errors, "value")
+            ));
+        }
         if !self.without_errors.is_empty() {
             notes.push(format!(
-                "the error bars of {} are not used: many are missing or 0",
+                "the error bars of {} are not used: all are missing or 0",
                 list(self.without_errors, 5)
             ));
         }
@@ -126,6 +134,7 @@ impl Reading<'_> {
                 faint_scale.map_or_else(|| usual_magnitude(flux), |scale| scale.magnitude(flux))
             });
         }
+        let mut estimated_error = None;
         if let Some(bars) = &mut errors {
             let (mut measured, mut bad) = (0, 0);
             for (mag, bar) in mags.iter().zip(bars.iter_mut()) {
@@ -135,16 +144,19 @@ impl Reading<'_> {
                 *bar = if usable && !mag.is_nan() { *bar } else { f64::NAN };
             }
 
-            if BAD_BARS_ONE_IN * bad > measured {
+            if bad > 0 && bad == measured {
                 missing.without_errors.push(name.clone());
                 errors = None;
+            } else if BAD_BARS_ONE_IN * bad > measured {
+                missing.estimated_errors = bad;
+                estimated_error = Some(estimate_errors(&mags, bars));
             } else if bad > 0 {
                 missing.bad_errors = bad;
                 let unusable = mags.iter_mut().zip(bars).filter(|(_, bar)| bar.is_nan());
                 unusable.for_each(|(mag, _)| *mag = f64::NAN);
             }
         }
-        (Source { name, mags, errors, faint_scale, ..Source::default() }, missing)
+        (Source { name, mags, errors, estimated_error, faint_scale, ..Source::default() }, missing)
     }
 
     /// Gives magnitudes their usual sign, and errors in magnitudes.
@@ -174,6 +186,18 @@ impl Reading<'_> {
         }
         values.iter_mut().for_each(|value| *value /= total(*value));
     }
+}
+
+/// Gives the magnitudes that lack an error bar their scatter from one to the next, and returns it. It
+/// is at least the usual error bar, so that they never outweigh the others.
+fn estimate_errors(mags: &[f64], bars: &mut [f64]) -> f64 {
+    let lacking: Vec<_> =
+        (0..mags.len()).filter(|&frame| mags[frame].is_finite() && bars[frame].is_nan()).collect();
+    let usual = median(bars.iter().copied()).unwrap_or(0.0);
+    // The next larger number tells the estimate from a real error bar.
+    let estimate = step_scatter(&pick(mags, &lacking)).max(usual.next_up());
+    lacking.into_iter().for_each(|frame| bars[frame] = estimate);
+    estimate
 }
 
 /// True only if a curve has nothing to take as missing. It has no branches, and so is fast.

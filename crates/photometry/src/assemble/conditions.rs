@@ -47,6 +47,13 @@ impl Conditions<'_> {
         layout.conditions.iter().filter_map(curve).collect()
     }
 
+    /// The observer or instrument of each frame, if there are several.
+    pub(super) fn of_instruments(&self) -> Option<Condition> {
+        let column = self.layout.instrument?;
+        let labels = Some(self.rows.labels(column)).filter(|column| column.labels.len() > 1)?;
+        self.named((column, ConditionKind::Instrument), self.frames.curve(&numbered(labels)))
+    }
+
     /// Those of a source that has columns of its own.
     pub(super) fn of_series(&self, series: &Series) -> Vec<Condition> {
         let curve = |&place: &(usize, ConditionKind)| {

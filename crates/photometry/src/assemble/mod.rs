@@ -1,5 +1,6 @@
 //! From a table and its layout to fields.
 
+mod aliases;
 mod check_star;
 mod checks;
 mod clean;
@@ -62,9 +63,10 @@ pub(crate) fn fields(
     layout.flags.retain(applies);
     layout.series.iter_mut().for_each(|series| series.flags.retain(applies));
     layout.saturation = layout.saturation.filter(|_| !options.keep_flagged);
-    let rows = Rows::read(table, &layout, filters)?;
+    let mut rows = Rows::read(table, &layout, filters)?;
     flags::check_quality_flags(table, &layout, &rows)?;
     let mut notes = layout.notes.clone();
+    notes.extend(aliases::join(&mut rows, &layout));
     let subsets = rows.divide(table, &layout, &mut notes)?;
     let assembler = Assembler { table, layout: &layout, options, notes };
     let fields: Vec<_> = subsets.into_par_iter().map(|rows| assembler.subset(rows)).collect();
@@ -229,6 +231,10 @@ impl Assembler<'_> {
         };
         let mut notes = [self.notes.clone(), frames.notes.clone(), missing.notes()].concat();
 
+        // Field stars that are measured alike take an observer's offset out. A check star does not.
+        let conditions = Conditions { table, layout, rows, frames };
+        let instruments = (sources.len() == 1).then(|| conditions.of_instruments()).flatten();
+
         let check = layout.check.as_ref().and_then(|check| check_star::find(check, rows, frames));
         if layout.check.is_some() && check.is_none() {
             notes.push("no check star: that needs one measured pair of stars throughout".into());
@@ -271,7 +277,7 @@ impl Assembler<'_> {
             start_jd: dated.then_some(UNIX_EPOCH_JD + origin / DAY),
             time_scale: layout.time_scale(table),
             groups: groups.transpose()?.filter(|all| all.iter().any(|group| !group.is_empty())),
-            conditions: Conditions { table, layout, rows, frames }.of_frames(),
+            conditions: conditions.of_frames().into_iter().chain(instruments).collect(),
             sources,
             target,
             is_standard: zero_points::is_standard(layout, rows),

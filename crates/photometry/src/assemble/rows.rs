@@ -116,6 +116,9 @@ impl Rows {
             columns,
             slots: Arc::new(slots),
         };
+        for column in [layout.band, layout.field].into_iter().flatten() {
+            spellings::join_missing(read.labels_mut(column));
+        }
         if let Some(column) = layout.field.filter(|_| layout.fields_are_objects) {
             let ids = layout.object_id.map(|id| std::mem::take(read.labels_mut(id)));
             spellings::join_designations(read.labels_mut(column), ids.as_ref());

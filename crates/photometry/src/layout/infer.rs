@@ -157,7 +157,7 @@ impl Layout {
             group,
             airmass: columns.all(names::AIRMASS).find(positive),
             seeing: columns.all(names::SEEING).find(positive),
-            instrument: columns.first(names::INSTRUMENT),
+            instrument: instrument(columns, options),
             flags: flags.filter(marks).collect(),
             notes,
             ..Self::default()
@@ -204,4 +204,18 @@ impl Layout {
         }
         Ok(())
     }
+}
+
+/// The column of observers or instruments: one that has several, if any does. In what the user
+/// calls a single curve, names that recur are those of its telescopes.
+fn instrument(columns: &Columns, options: &ReadOptions) -> Option<usize> {
+    let table = columns.table;
+    let is_single =
+        options.format.as_deref().is_some_and(|name| name.eq_ignore_ascii_case("single"));
+    let names = columns.all(names::STAR).chain(columns.all(names::PERHAPS_STAR));
+    let names = names.filter(|&column| {
+        is_single && table.holds_labels(column) && 2 * table.distinct(column) <= table.sample.len()
+    });
+    let mut candidates = columns.all(names::INSTRUMENT).chain(names);
+    candidates.find(|&column| table.distinct(column) > 1).or(columns.first(names::INSTRUMENT))
 }

@@ -158,6 +158,8 @@ pub(crate) struct Layout {
     pub(crate) fields_are_objects: bool,
     /// What tells that two such names are one object's.
     pub(crate) object_id: Option<usize>,
+    /// Whether names that nothing ties together may yet be one object's.
+    pub(crate) may_have_aliases: bool,
     pub(crate) group: Option<usize>,
     pub(crate) airmass: Option<usize>,
     pub(crate) seeing: Option<usize>,

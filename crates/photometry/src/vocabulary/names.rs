@@ -56,16 +56,10 @@ pub(crate) const Y_POSITION: &[&str] = &[
 pub(crate) const SKY: &[&str] =
     &["skypixel", "sky", "msky", "skylevel", "skyperpixavg", "background", "bkg", "sapbkg"];
 pub(crate) const PEAK: &[&str] = &["peak", "peakcounts", "fluxmax", "maxadu", "maxpixel"];
+#[rustfmt::skip]
 pub(crate) const INSTRUMENT: &[&str] = &[
-    "observercode",
-    "observer",
-    "obscode",
-    "telescope",
-    "instrument",
-    "camera",
-    "observatory",
-    "tel",
-    "site",
+    "observercode", "observer", "observerid", "observername", "obscode", "telescope", "telescopeid",
+    "instrument", "instrumentid", "camera", "cameraid", "observatory", "facility", "tel", "site",
 ];
 pub(crate) const ZERO_POINT: &[&str] = &["zp", "zeropoint", "zpt", "magzp"];
 /// Flags that are set on a bad measurement.
@@ -241,6 +235,19 @@ fn has_coordinates(name: &str) -> bool {
     name.as_bytes().windows(7).any(is_position)
 }
 
+const CONSTELLATIONS: &str = "And Ant Aps Aqr Aql Ara Ari Aur Boo Cae Cam Cnc CVn CMa CMi Cap \
+    Car Cas Cen Cep Cet Cha Cir Col Com CrA CrB Crv Crt Cru Cyg Del Dor Dra Equ Eri For Gem \
+    Gru Her Hor Hya Hyi Ind Lac Leo LMi Lep Lib Lup Lyn Lyr Men Mic Mon Mus Nor Oct Oph Ori \
+    Pav Peg Per Phe Pic Psc PsA Pup Pyx Ret Sge Sgr Sco Scl Sct Ser Sex Tau Tel Tri TrA Tuc \
+    UMa UMi Vel Vir Vol Vul";
+
+/// Whether a word is a constellation's abbreviation in any case, or its first two letters.
+pub(crate) fn is_constellation(word: &str) -> bool {
+    let starts =
+        |name: &str| name.get(..word.len()).is_some_and(|part| part.eq_ignore_ascii_case(word));
+    word.len() > 1 && CONSTELLATIONS.split(' ').any(starts)
+}
+
 /// Whether a name is a variable star's or a catalogue's: `RR Lyr`, `HD 1234`, `3C273`.
 pub(crate) fn is_catalogued(name: &str) -> bool {
     #[rustfmt::skip]
@@ -249,11 +256,6 @@ pub(crate) fn is_catalogued(name: &str) -> bool {
         "hd", "hip", "hr", "kic", "mrk", "ngc", "oj", "pg", "pks", "sao", "sdssj", "tic", "toi",
         "tyc", "ucac", "usno", "wasp",
     ];
-    const CONSTELLATIONS: &str = "And Ant Aps Aqr Aql Ara Ari Aur Boo Cae Cam Cnc CVn CMa CMi Cap \
-        Car Cas Cen Cep Cet Cha Cir Col Com CrA CrB Crv Crt Cru Cyg Del Dor Dra Equ Eri For Gem \
-        Gru Her Hor Hya Hyi Ind Lac Leo LMi Lep Lib Lup Lyn Lyr Men Mic Mon Mus Nor Oct Oph Ori \
-        Pav Peg Per Phe Pic Psc PsA Pup Pyx Ret Sge Sgr Sco Scl Sct Ser Sex Tau Tel Tri TrA Tuc \
-        UMa UMi Vel Vir Vol Vul";
     let key = key(name);
     let is_numbered = |prefix: &&str| {
         key.strip_prefix(prefix).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))

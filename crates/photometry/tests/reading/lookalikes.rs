@@ -1,5 +1,6 @@
 //! Files that look like a plain table, and would give a confident wrong answer if read as one.
 
+use microvar_photometry::ConditionKind;
 use microvar_photometry::{DAY, Field, ReadOptions, read};
 
 use crate::support::*;
@@ -229,7 +230,12 @@ fn a_remark_does_not_hide_telescopes_whose_zero_points_differ() {
     let text = lone("note,telescope", |n| {
         if n < 20.0 { ("clear,CAHA".into(), 0.0) } else { ("haze,OSN".into(), 0.3) }
     });
-    assert_mentions(&refusal(text), &["`telescope`", "as if their zero points differ"]);
+    let [telescopes] = &field(text).conditions[..] else { panic!() };
+    assert_eq!((telescopes.kind, &*telescopes.column), (ConditionKind::Instrument, "telescope"));
+    assert!(
+        telescopes.values[0] == telescopes.values[19]
+            && telescopes.values[19] != telescopes.values[20]
+    );
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Tests of the readers and of sessions. All data in them is simulated, except in `real`.
 
 mod ambiguity;
+mod archives;
 mod as_saved;
 mod columns;
 mod damage;

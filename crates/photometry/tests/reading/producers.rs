@@ -1,6 +1,6 @@
 //! Simulated rows in the columns of each archive and program.
 
-use microvar_photometry::{Field, ReadOptions};
+use microvar_photometry::{ConditionKind, Field, ReadOptions};
 
 use crate::support::*;
 
@@ -225,9 +225,12 @@ fn aavso_zero_points() {
             format!("{}{}", if n == 10.0 { "#OBSCODE=BBB\n" } else { "" }, row(&jd(n), mag, "STD"))
         })
     };
-    assert_noted(&field(observers(0.0)).notes, "`OBSCODE` has several values (AAA, BBB)");
     let offset = observers(0.2);
-    assert_mentions(&refusal(&offset), &["zero points differ", "`--where OBSCODE=AAA`"]);
+    let both = field(&offset);
+    assert_noted(&both.notes, "`OBSCODE` has several values");
+    let instruments = both.conditions.iter().find(|found| found.kind == ConditionKind::Instrument);
+    let runs = instruments.unwrap().values.chunk_by(|a, b| a == b);
+    assert_eq!(Vec::from_iter(runs.map(<[_]>::len)), [10, 10]);
     assert_eq!(field_with(&offset, &only_where("OBSCODE", "BBB")).times.len(), 10);
     let mixed = report("", |n| row(&jd(n), 1.0, if n < 10.0 { "DIF" } else { "STD" }));
     assert_mentions(&refusal(mixed), &["differential and standard", "DIF, STD with `--where`"]);

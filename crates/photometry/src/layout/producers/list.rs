@@ -79,6 +79,7 @@ pub(super) const PRODUCERS: &[Producer] = &[
     Producer {
         name: "AAVSO download",
         signature: &["observercode|hquncertainty|auid", "mag|magnitude"],
+        is_of_one_object: true,
         ..AAVSO
     },
     Producer {

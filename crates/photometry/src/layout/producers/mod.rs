@@ -32,6 +32,8 @@ pub(crate) struct Producer {
     object: Key,
     /// Tells which of those names are one object's.
     object_id: Key,
+    /// Whether a file is asked for by object, and so usually holds one, under whatever names.
+    is_of_one_object: bool,
     /// Tells telescopes apart, whose zero points may differ.
     instrument: Key,
     band: Key,
@@ -130,6 +132,7 @@ impl Producer {
         star: "",
         object: "",
         object_id: "",
+        is_of_one_object: false,
         instrument: "",
         band: "",
         band_names: &[],
@@ -161,6 +164,7 @@ impl Producer {
         if let Some(object) = find(self.object).filter(|_| layout.star.is_none()) {
             (layout.field, layout.object_id) = (Some(object), find(self.object_id));
             layout.fields_are_objects = true;
+            layout.may_have_aliases = self.is_of_one_object && layout.object_id.is_none();
             // The AAVSO's GROUP ties one object's bands together for transformation.
             layout.group = layout.group.filter(|&column| columns.keys[column] != "group");
         }
