@@ -14,6 +14,7 @@ use crate::layout::Layout;
 use crate::options::ReadOptions;
 use crate::table::Table;
 use crate::vocabulary::file_names::band_name;
+use crate::vocabulary::names::is_band;
 
 /// A file of one star or one image is smaller than this, and other files need not be opened.
 const PIECE_BYTES: u64 = 16 << 20;
@@ -100,15 +101,19 @@ pub fn units(paths: &[PathBuf], options: &ReadOptions) -> Result<Vec<Vec<PathBuf
     Ok(sets(paths, options)?.into_iter().map(|set| set.paths).collect())
 }
 
-/// Of the files that give no band, most must be named for one. Among `Blazar_A` and `Blazar_B`, the
+/// Of the files that give no band, most must be named for one, or lie in a folder that is. Among `Blazar_A` and `Blazar_B`, the
 /// letters are names.
 fn take_bands_from_names(fields: &mut [Field]) {
     let mut lacking: Vec<_> = fields.iter_mut().filter(|field| field.band.is_none()).collect();
     let count = lacking.len();
-    lacking.retain(|field| band_name(stem(&field.file)).is_some());
+    let named = |field: &Field| {
+        let folder = field.folder.rsplit('_').next().filter(|word| is_band(word));
+        band_name(stem(&field.file)).or(folder).map(String::from)
+    };
+    lacking.retain(|field| named(field).is_some());
     if lacking.len() > 1 && 2 * lacking.len() > count {
         for field in lacking {
-            field.band = band_name(stem(&field.file)).map(String::from);
+            field.band = named(field);
             field.notes.push(assemble::BAND_FROM_NAME.into());
         }
     }
@@ -138,6 +143,7 @@ pub fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Vec<Field>> {
     }
     if sets.len() > 1 {
         take_bands_from_names(&mut fields);
+        assemble::drop_bands_from_names(fields.iter_mut().collect());
     }
     match paths.first() {
         Some(path) if fields.is_empty() => {

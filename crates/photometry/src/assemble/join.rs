@@ -9,24 +9,30 @@ use super::{FieldWithOrigin, named_target};
 use crate::calendar::{DAY, UNIX_EPOCH_JD};
 use crate::error::Result;
 use crate::field::{Field, Source};
+use crate::input::stem;
 use crate::median::usual_step;
-use crate::vocabulary::names::{is_band, is_star_name, unnumbered};
+use crate::vocabulary::file_names::{band_of_star, without_band};
+use crate::vocabulary::names::{is_star_name, unnumbered};
 
 pub(crate) const BAND_FROM_NAME: &str = "the band was taken from the file's name";
 
 /// Joins the curves of each band. Curves that share no frames, as one star's nights or the stars of
 /// two fields, stay apart.
-pub(crate) fn join(curves: Vec<FieldWithOrigin>) -> Result<Vec<Field>> {
-    let suffixes: HashSet<_> = curves.iter().map(|curve| named_band(&curve.field)).collect();
+pub(crate) fn join(mut curves: Vec<FieldWithOrigin>) -> Result<Vec<Field>> {
+    let named: HashSet<_> = curves.iter().map(|curve| named_band(&curve.field)).collect();
     // `comp_B` and `comp_V` are bands, but among `star_A` and `star_B` the letters are names.
-    let by_name = suffixes.len() > 1 && !suffixes.contains(&None);
-    let bands = by_key(curves.into_iter().map(|mut curve| {
-        if by_name && curve.field.band.is_none() {
-            curve.field.band = named_band(&curve.field);
-            curve.field.notes.push(BAND_FROM_NAME.into());
+    if named.len() > 1 && !named.contains(&None) {
+        for FieldWithOrigin { field, .. } in curves.iter_mut().filter(|c| c.field.band.is_none()) {
+            field.band = named_band(field);
+            field.notes.push(BAND_FROM_NAME.into());
         }
-        ((curve.field.band.clone(), curve.field.start_jd.is_some()), curve)
-    }));
+    }
+    drop_bands_from_names(curves.iter_mut().map(|curve| &mut curve.field).collect());
+    let bands = by_key(
+        curves
+            .into_iter()
+            .map(|curve| ((curve.field.band.clone(), curve.field.start_jd.is_some()), curve)),
+    );
     let mut fields = Vec::new();
     for curves in bands.into_iter().flat_map(sharing_frames).flat_map(numbered_apart) {
         match join_band(&curves)? {
@@ -98,8 +104,23 @@ fn by_key<K: Hash + Eq>(
 }
 
 fn named_band(field: &Field) -> Option<String> {
-    let name = &field.sources[0].name;
-    name.rsplit(['_', '-', '.', ' ']).next().filter(|last| is_band(last)).map(str::to_owned)
+    band_of_star(&field.sources[0].name).map(str::to_owned)
+}
+
+/// Where files are of several bands, takes the band out of the names that sources have from their
+/// files, so that `q_B` and `q_V` are one source.
+pub(crate) fn drop_bands_from_names(mut fields: Vec<&mut Field>) {
+    let without = |field: &Field| {
+        let source = field.sources.first().filter(|source| source.name == stem(&field.file))?;
+        without_band(&source.name, field.band.as_deref()?)
+    };
+    fields.retain(|field| without(field).is_some());
+    if fields.iter().any(|field| field.band != fields[0].band) {
+        for field in fields {
+            let name = without(field).filter(|name| !name.is_empty());
+            field.sources[0].name = name.unwrap_or_else(|| "target".to_owned());
+        }
+    }
 }
 
 fn join_band(curves: &[FieldWithOrigin]) -> Result<Option<Field>> {

@@ -33,7 +33,7 @@ use crate::words::{fold, is_same_name};
 use clean::MissingCounts;
 use conditions::Conditions;
 use frames::{Frames, MatchError, Measurements};
-pub(crate) use join::{BAND_FROM_NAME, join};
+pub(crate) use join::{BAND_FROM_NAME, drop_bands_from_names, join};
 use rows::Rows;
 
 /// The spacing of frames that have no times, in seconds.

@@ -1,6 +1,6 @@
 //! What the name of a file or a folder says, such as `OJ287_2023-02-26_V`.
 
-use super::names::{is_band, unnumbered};
+use super::names::{is_band, is_constellation, unnumbered};
 use crate::words::fold;
 
 /// The words by which the files of one object are numbered.
@@ -43,4 +43,26 @@ pub(crate) fn object_name(name: &str, band: Option<&str>) -> String {
 pub(crate) fn band_name(name: &str) -> Option<&str> {
     let mut bands = name.split(SEPARATORS).skip(1).filter(|word| is_band(word));
     bands.next().filter(|_| bands.next().is_none())
+}
+
+/// What may part a band from the rest of a name, as in `q.B` too.
+const JOINTS: [char; 4] = ['_', '-', ' ', '.'];
+
+/// The band in the name of one star's file: its last word, or else the only word that is a band. The
+/// `R` of `R_Leo` is none.
+pub(crate) fn band_of_star(name: &str) -> Option<&str> {
+    let words: Vec<_> = name.split(JOINTS).collect();
+    let is_variable_star =
+        matches!(words[..], [_, second, ..] if second.len() == 3 && is_constellation(second));
+    let mut bands = words.iter().skip(usize::from(is_variable_star)).filter(|word| is_band(word));
+    let last = words.last().filter(|word| is_band(word));
+    last.or_else(|| bands.next().filter(|_| bands.next().is_none())).copied()
+}
+
+/// A name without the word that is its band, if it has one.
+pub(crate) fn without_band(name: &str, band: &str) -> Option<String> {
+    let mut words: Vec<_> = name.split_inclusive(JOINTS).collect();
+    let is_it = |word: &&str| word.trim_end_matches(JOINTS).eq_ignore_ascii_case(band);
+    words.remove(words.iter().rposition(is_it)?);
+    Some(words.concat().trim_end_matches(JOINTS).to_owned())
 }

@@ -166,3 +166,40 @@ fn a_telescope_that_is_alone_in_one_band_is_not_the_target() {
     let (made, _) = sessions(&read_with(text, &as_one).unwrap(), &Selection::default()).unwrap();
     assert_eq!(made.iter().map(|own| own.times.len()).collect::<Vec<_>>(), [16, 8]);
 }
+
+#[test]
+fn files_that_differ_only_in_their_band_are_one_object() {
+    let curve = |column: &str, cell: &str| {
+        lines(&format!("jd,mag{column}"), 12, |n| format!("{},15.{n}{cell}", jd(n)))
+    };
+    let sources = |files: &[(&str, &str)]| -> Vec<String> {
+        let (_keep, paths) = directory(files);
+        let paths: Vec<_> = files.iter().map(|(name, _)| paths[0].join(name)).collect();
+        let fields = microvar_photometry::read(&paths, &Default::default()).unwrap();
+        let describe = |field: &microvar_photometry::Field| {
+            format!(
+                "{} in {}",
+                names(&field.sources).join("+"),
+                field.band.as_deref().unwrap_or("none")
+            )
+        };
+        fields.iter().map(describe).collect()
+    };
+    let plain = curve("", "");
+    for (blue, visual, object) in [
+        ("3C-273_B.txt", "3C-273_V.txt", "3C-273"),
+        ("B_star.txt", "V_star.txt", "star"),
+        ("x_B_lc.txt", "x_V_lc.txt", "x_lc"),
+        ("x.B.txt", "x.V.txt", "x"),
+        ("B.txt", "V.txt", "target"),
+        ("B/x.txt", "V/x.txt", "x"),
+        ("blue/x_B.txt", "visual/x_V.txt", "x"),
+    ] {
+        let found = sources(&[(blue, &plain), (visual, &plain)]);
+        assert_eq!(found, [format!("{object} in B"), format!("{object} in V")]);
+    }
+    let with_columns =
+        [("x_b.txt", &*curve(",filter", ",B")), ("x_v.txt", &*curve(",filter", ",V"))];
+    assert_eq!(sources(&with_columns), ["x in B", "x in V"]);
+    assert_eq!(sources(&[("R_Leo.txt", &plain), ("U_Leo.txt", &plain)]), ["R_Leo+U_Leo in none"]);
+}
