@@ -1,6 +1,6 @@
 //! What a file says of the night and the set-up, frame by frame.
 
-use crate::field::pick;
+use crate::pick::pick;
 
 /// Something other than the source that can change its measured brightness.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -1,6 +1,7 @@
 use crate::calendar::nights;
 use crate::condition::{self, Condition};
 use crate::faint::FaintScale;
+use crate::pick::pick;
 use crate::time_scale::TimeScale;
 
 /// One object's light curve.
@@ -137,8 +138,4 @@ pub(crate) fn convert(
         let error = errors.next().unwrap_or(&mut unknown);
         (*value, *error) = new((*value, *error));
     }
-}
-
-pub(crate) fn pick<T: Clone>(values: &[T], indices: &[usize]) -> Vec<T> {
-    indices.iter().map(|&index| values[index].clone()).collect()
 }

@@ -28,6 +28,7 @@ mod magnitudes;
 mod median;
 mod options;
 mod passband;
+mod pick;
 mod read;
 mod session;
 mod standards;

@@ -1,10 +1,11 @@
 //! From values as written to magnitudes, with every kind of missing value as NaN.
 
 use crate::faint::{FaintScale, usual_magnitude};
-use crate::field::{Source, convert, pick};
+use crate::field::{Source, convert};
 use crate::layout::{Series, Uncertainty};
 use crate::magnitudes::{IMPOSSIBLE, MAG_PER_FRACTION, NEAR_ZERO};
 use crate::median::{extremes, median, step_scatter};
+use crate::pick::pick;
 use crate::table::number::LIMIT;
 use crate::vocabulary::meaning::Scale;
 use crate::words::{count, list};
