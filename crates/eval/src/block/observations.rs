@@ -5,7 +5,7 @@ use microvar_photometry::{
     self as photometry, Field, Nights, ReadOptions, Selection, Session, Spelling,
 };
 use microvar_sim::Generator;
-use microvar_study::words::{distinct, listed};
+use microvar_study::words::listed;
 
 use crate::args::Args;
 use crate::builtin::{Builtin, Category, default, optional};

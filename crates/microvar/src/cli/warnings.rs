@@ -7,30 +7,48 @@ use clap::ArgMatches;
 /// Up to so many warnings of one kind are each worth their line.
 const FEW: usize = 2;
 
-/// The plain words of a warning, without the names and numbers that change from night to night.
+/// More lines than this scroll the answer off a terminal.
+const SCREENFUL: usize = 15;
+/// So many words say what a warning is about, before they go into its cause.
+const OPENING_WORDS: usize = 4;
+
+/// The plain words of a warning, without the names and numbers that change from night to night, or
+/// what is in brackets.
 fn kind(warning: &str) -> Vec<&str> {
-    let words = warning.split(' ').map(|word| word.trim_end_matches([',', ':', ';', 's']));
+    let words = warning.split(['(', ')']).step_by(2).flat_map(|part| part.split(' '));
+    let words = words.map(|word| word.trim_end_matches([',', ':', ';', 's']));
     let is_plain = |word: &&str| {
         word.len() > 1 && word.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_')
     };
     words.filter(is_plain).filter(|word| !["and", "more"].contains(word)).collect()
 }
 
-/// The first warning of each kind, with a count of the others.
+/// The words with which a warning opens, without the names of tests.
+fn subject(warning: &str) -> Vec<&str> {
+    kind(warning).into_iter().filter(|word| !word.contains('_')).take(OPENING_WORDS).collect()
+}
+
+/// The warnings with each kind once. If those are over a screenful, it is each subject once.
 pub(crate) fn condensed(warnings: &[String]) -> Vec<String> {
+    let lines = first_of_each(warnings, kind, FEW);
+    if lines.len() > SCREENFUL { first_of_each(warnings, subject, 1) } else { lines }
+}
+
+/// The first warning of each group that has more than `few`, with a count of the others.
+fn first_of_each(warnings: &[String], group: fn(&str) -> Vec<&str>, few: usize) -> Vec<String> {
     let mut counts = HashMap::<_, usize>::new();
-    warnings.iter().for_each(|warning| *counts.entry(kind(warning)).or_default() += 1);
-    let lines =
-        warnings.iter().filter_map(|warning| match counts.get(&kind(warning)).copied()? {
-            ..=FEW => Some(warning.clone()),
-            count => {
-                counts.remove(&kind(warning));
-                Some(format!(
-                    "{warning} (and {} more like it, which `--format json` lists)",
-                    count - 1
-                ))
-            }
-        });
+    warnings.iter().for_each(|warning| *counts.entry(group(warning)).or_default() += 1);
+    let line = |warning: &str, count: usize| {
+        format!("{warning} (and {} more like it, which `--format json` lists)", count - 1)
+    };
+    let lines = warnings.iter().filter_map(|warning| {
+        let count = counts.get(&group(warning)).copied()?;
+        if count <= few {
+            return Some(warning.clone());
+        }
+        counts.remove(&group(warning));
+        Some(line(warning, count))
+    });
     lines.collect()
 }
 

@@ -84,6 +84,12 @@ pub(super) fn find(
     Some((sources, reference.to_owned()))
 }
 
+/// Whether most frames have one of these check stars.
+pub(super) fn cover_most(stars: &[Source]) -> bool {
+    let measured = stars.iter().flat_map(|star| &star.mags).filter(|mag| mag.is_finite());
+    stars.first().is_some_and(|star| 2 * measured.count() > star.mags.len())
+}
+
 fn only(names: &[String]) -> Option<&str> {
     let mut names = names.iter().filter(|name| !is_missing(name));
     names.next().filter(|first| names.all(|name| name == *first)).map(String::as_str)

@@ -236,7 +236,10 @@ impl Assembler<'_> {
         let instruments = (sources.len() == 1).then(|| conditions.of_instruments()).flatten();
 
         let check = layout.check.as_ref().and_then(|check| check_star::find(check, rows, frames));
-        if layout.check.is_some() && check.is_none() {
+        // Among many observers, the check stars of a few must not make all the rows differential.
+        let check =
+            check.filter(|(stars, _)| instruments.is_none() || check_star::cover_most(stars));
+        if layout.check.is_some() && check.is_none() && instruments.is_none() {
             notes.push("no check star: that needs one measured pair of stars throughout".into());
         }
         let (check, comparison) = check.unzip();

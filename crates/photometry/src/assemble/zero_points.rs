@@ -79,8 +79,9 @@ pub(super) fn check(
         return Ok(notes);
     };
     notes.push(format!(
-        "column {} has several values, whose zero points may differ; `--where` selects one",
-        table.title(column)
+        "column {} has several values ({}), whose zero points may differ; `--where` selects one",
+        table.title(column),
+        list(&rows.labels(column).labels, SHOWN_LABELS)
     ));
     Ok(notes)
 }

@@ -227,7 +227,7 @@ fn aavso_zero_points() {
     };
     let offset = observers(0.2);
     let both = field(&offset);
-    assert_noted(&both.notes, "`OBSCODE` has several values");
+    assert_noted(&both.notes, "`OBSCODE` has several values (AAA, BBB)");
     let instruments = both.conditions.iter().find(|found| found.kind == ConditionKind::Instrument);
     let runs = instruments.unwrap().values.chunk_by(|a, b| a == b);
     assert_eq!(Vec::from_iter(runs.map(<[_]>::len)), [10, 10]);
