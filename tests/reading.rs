@@ -55,7 +55,7 @@ a.csv
   2  target                   15.1        magnitude  its name is a star's
   3  target_err (mmag)  mmag  12          error      its name and place tie it to a column of brightnesses
   4  c1                       14.1        magnitude  its name is a star's
-  5  sky                      900         not used   its name is not that of a brightness
+  5  sky                      900         condition  its name says so
 
 a.csv
   wide table: 2 frames over 2.400 h, 2 sources (target, c1); the target is target
@@ -160,7 +160,30 @@ fn a_column_that_is_asked_for_needs_no_other_evidence() {
 fn a_note_on_a_file_is_not_repeated_for_each_night() {
     let sandbox = Sandbox::new();
     sandbox.write("a.csv", nights(3, |_, _| 0.0).replace("\n2460", "\n60"));
-    sandbox.edit("a.csv", "JD", "time");
+    sandbox.edit("a.csv", "jd", "time");
     let all = sandbox.json("analyze a.csv")["warnings"].to_string();
     assert_eq!(all.matches("was taken as MJD").count(), 1, "{all}");
+}
+
+#[test]
+fn a_download_of_many_observers_is_one_object_with_few_warnings() {
+    let row = |row: usize| {
+        let band = ["V", "R", "B", "Vis.", "N/A"][row % 5];
+        let (observer, name) = (row % 7, ["OJ 287", "OJ 287 CNC", "OJ287"][row % 3]);
+        let limit = if row.is_multiple_of(11) { "<" } else { "" };
+        let error = if observer < row % 5 { "" } else { "0.02" };
+        let (jd, mag) =
+            (2_460_000.5 + (row / 60) as f64 + row as f64 / 1e3, 14.0 + wave(0.3, row / 9));
+        format!(
+            "{jd},{limit}{:.3},{error},{band},O{observer},{name}\n",
+            mag + observer as f64 / 20.0
+        )
+    };
+    let sandbox = Sandbox::new();
+    let header = "JD,Magnitude,Uncertainty,Band,Observer Code,Star Name\n";
+    sandbox.write("a.csv", header.to_owned() + &(0..1200).map(row).collect::<String>());
+    let said = sandbox.run("analyze a.csv").ok().err;
+    assert!(said.lines().count() <= 15, "{said}");
+    let json = sandbox.json("analyze a.csv");
+    assert!(rows(&json, "tests.summary").iter().all(|row| row["target"] == "OJ 287"));
 }

@@ -17,12 +17,16 @@ pub(crate) const MAG_PER_FRACTION: f64 = 2.5 / std::f64::consts::LN_10;
 
 /// Whether a curve changes more as fluxes do than as magnitudes do. A flux may well change by a
 /// fifth of its value. Magnitudes that change by so much of theirs, and by more than a Cepheid's
-/// 1.5, are those of the few novae and Miras.
+/// 1.5, are those of the few Miras, or of outbursts from a faint level.
 pub(crate) fn vary_like_fluxes(values: &[f64]) -> bool {
     const SHARE: f64 = 0.2;
     const CEPHEID: f64 = 1.5;
-    let level = median(values.iter().copied()).unwrap_or(0.0);
-    central_range(values) > CEPHEID.max(SHARE * level.abs())
+    /// Hardly any nova or dwarf nova is brighter than this between its outbursts.
+    const QUIESCENT: f64 = 10.0;
+    let (level, range) = (median(values.iter().copied()).unwrap_or(0.0), central_range(values));
+    let fainter: Vec<_> = values.iter().copied().filter(|&value| value >= level).collect();
+    let has_outbursts = level > QUIESCENT && central_range(&fainter) < SHARE * range;
+    range > CEPHEID.max(SHARE * level.abs()) && !has_outbursts
 }
 
 /// Whether values lie where observed magnitudes do, and change as they do.

@@ -70,10 +70,13 @@ fn times(field: &Field, table: &Table, column: usize) -> Result<()> {
 fn assumed_seconds(field: &Field, table: &Table, time: &Time) -> Result<()> {
     /// Few sources change by more magnitudes than this while a fast camera watches.
     const LARGEST_CHANGE: f64 = 0.5;
+    /// Nor do they in a run of fewer seconds than this, whatever its steps.
+    const BRIEF_RUN: f64 = 600.0;
     let ([source], Some(step)) = (&field.sources[..], usual_step(&field.times)) else {
         return Ok(());
     };
-    if step <= LONGEST_CADENCE_IN_DAYS && central_range(&source.mags) > LARGEST_CHANGE {
+    let is_fast = step <= LONGEST_CADENCE_IN_DAYS || field.times.last() < Some(&BRIEF_RUN);
+    if is_fast && central_range(&source.mags) > LARGEST_CHANGE {
         return Err(time.days_or_seconds(table, step, Setting::TimeFormat.set_to("days")));
     }
     Ok(())
@@ -144,7 +147,8 @@ fn assumed_magnitudes(field: &Field, table: &Table, may_refuse: bool) -> Result<
     let doubt = if is_plainly_flux || (is_lone && all_in(0.0, NEAR_ZERO)) {
         Some(format!("values near {}", levels[0]))
     } else if field.are_magnitudes_assumed && vary_like_fluxes(mags) {
-        extremes(mags.iter().copied()).map(|(low, high)| format!("values from {low} to {high}"))
+        extremes(mags.iter().copied())
+            .map(|(low, high)| format!("values from {low:.2} to {high:.2}"))
     } else {
         None
     };

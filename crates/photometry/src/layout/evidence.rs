@@ -5,6 +5,7 @@ use super::Layout;
 use super::behaviour::{Ensemble, Sample, under_clouds};
 use super::measures::{NamedColumn, ValueColumns, may_be_error_of};
 use super::tags::star_and_band;
+use super::time::MODIFIED_DATES;
 use crate::error::{Error, Result};
 use crate::hint::{Phrase, Setting, hint};
 use crate::magnitudes::{
@@ -349,6 +350,10 @@ fn picked<'a>(table: &Table, all: &'a [Candidate]) -> Option<&'a Candidate> {
 /// The settings that read one column alone, if it is clear whether that holds magnitudes or fluxes.
 fn reading(table: &Table, layout: &Layout, best: &Candidate) -> Option<Phrase> {
     let values: Vec<_> = table.numbers(best.value.column).collect();
+    // Large numbers that only rise are another column of times.
+    if values.is_sorted() && values.first()? > &MODIFIED_DATES.start {
+        return None;
+    }
     let is_flux = match best.value.meaning.scale.filter(|_| !layout.is_headerless) {
         Some(scale) => scale == Scale::Flux,
         None if is_band(best.name()) || look_like_magnitudes(&values) => false,

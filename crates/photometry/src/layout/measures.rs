@@ -1,7 +1,7 @@
 //! The columns of brightnesses in a table that no known program wrote, with their error bars.
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::{Series, Uncertainty};
 use crate::magnitudes::{LARGEST_DIFFERENCE, LARGEST_ERROR, NEAR_ZERO};
@@ -24,6 +24,8 @@ pub(super) struct ValueColumns<'a> {
     errors: Vec<NamedColumn>,
     /// Indices into `errors`.
     by_stem: HashMap<String, Vec<usize>>,
+    /// The keys of the values' stems.
+    stems: HashSet<String>,
     /// How many values have names that end in each number.
     numbers: HashMap<String, usize>,
     /// For an upper error bar, the column of the lower one.
@@ -58,6 +60,11 @@ impl<'a> ValueColumns<'a> {
             // ATLAS writes `m` and `dm`, but without the second, `m` may be the thirteenth star.
             let atlas = name == "m" && table.names.get(column + 1).is_some_and(|next| next == "dm");
             let mut meaning = Meaning::of(if atlas { "mag" } else { name });
+            // `net` or `corrected` says only how something was measured, and the unit says what.
+            let has_flux_unit = has_flux_unit(table, column);
+            if has_flux_unit && meaning.scale.is_none() && meaning.methods.concat() == key(name) {
+                meaning = Meaning { role: Role::Value, stem: String::new(), ..meaning };
+            }
             // Text under `mag` must be reported, but under any other name it is a remark.
             let named = meaning.scale.is_some() && meaning.stem.is_empty();
             if meaning.role == Role::Housekeeping
@@ -71,7 +78,6 @@ impl<'a> ValueColumns<'a> {
             let of = |own: &str| {
                 values.iter().rev().take(8).any(|value| table.names[value.column] == own)
             };
-            let has_flux_unit = has_flux_unit(table, column);
             let has_own_error = || {
                 let next = table.names.get(column + 1).filter(|next| next.starts_with(name));
                 next.is_some_and(|next| Meaning::of(next).role == Role::Error)
@@ -109,11 +115,12 @@ impl<'a> ValueColumns<'a> {
                 errors.push(NamedColumn { column, meaning });
             }
         }
-        let mut numbers = HashMap::new();
-        for value in &values {
-            *numbers.entry(number(&key(&value.meaning.stem)).to_owned()).or_default() += 1;
+        let (mut stems, mut numbers) = (HashSet::new(), HashMap::new());
+        for stem in values.iter().map(|value| key(&value.meaning.stem)) {
+            *numbers.entry(number(&stem).to_owned()).or_default() += 1;
+            stems.insert(stem);
         }
-        Self { table, values, errors, by_stem, numbers, lower_errors }
+        Self { table, values, errors, by_stem, stems, numbers, lower_errors }
     }
 
     /// The nearest column of brightnesses to the left.
@@ -182,16 +189,15 @@ impl<'a> ValueColumns<'a> {
             .and_then(|owner| owner.meaning.scale)
             .filter(|_| own.methods.is_empty() && !beside);
         let other_scale = own.scale.or(implied).zip(wanted.scale).is_some_and(|(a, b)| a != b);
-        // `merr1` and `flux_err_stat` add a tag to the name, and no other column has that name.
+        // `merr1` and `flux_err_stat` have a tag, which is not the name of another column.
         let tagged = || {
             let names = &self.table.names;
-            let is_other = |other: &NamedColumn| key(&other.meaning.stem) == own_stem;
             own.role == Role::Error
                 && beside
                 && (key(&names[error.column]).starts_with(&key(&names[value.column]))
-                    || (alone && (own.scale.is_some() || own_stem == number(&own_stem))))
+                    || (alone && (own.scale.is_some() || error.column == value.column + 1)))
                 && !own_stem.contains("sys")
-                && !self.values.iter().any(is_other)
+                && !self.stems.contains(&own_stem)
         };
         let possible = (named || numbered || nameless || tagged())
             && (own.role == Role::Snr || !other_scale)

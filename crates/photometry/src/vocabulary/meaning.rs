@@ -31,7 +31,7 @@ const METHOD: &[&str] = &[
 #[rustfmt::skip]
 const HOUSEKEEPING: &[&str] = &[
     "airmass", "alt", "altitude", "angle", "annulus", "area", "az", "azimuth", "back", "backe", "backgr",
-    "backv", "fracexp", "timedel",
+    "backv", "backrate", "bgrate", "bkgrate", "fracexp", "timedel",
     "background", "bg", "bkgd", "bkg", "cat", "catalog", "catalogue", "ccd", "centr", "centroid",
     "chi", "color", "colour", "column", "date", "dec", "elevation", "ellipticity", "elongation",
     "exp", "exposure", "exptime", "fit", "flag", "flags", "focus", "frame", "fwhm", "gain", "ha",
@@ -65,6 +65,15 @@ const SIGNS: usize = 3;
 
 /// If two names are those of a lower and an upper error bar, the name that one error bar would have.
 pub(crate) fn error_of_pair(lower: &str, upper: &str) -> Option<String> {
+    /// The endings of a pair differ by at most so many letters.
+    const LONGER_BY: usize = 2;
+    // This is asked of all neighbours in a table, and most are plainly two stars or a star and its error.
+    let is_letter = |byte: &u8| !byte.is_ascii_digit();
+    if lower.len().abs_diff(upper.len()) > LONGER_BY
+        || lower.bytes().filter(is_letter).eq(upper.bytes().filter(is_letter))
+    {
+        return None;
+    }
     let [lower, upper] = [lower, upper].map(|name| split_unit(name).0);
     // Journals write `e_Flux` and `E_Flux`.
     if lower.strip_prefix("e_").is_some_and(|value| upper.strip_prefix("E_") == Some(value)) {
@@ -76,6 +85,8 @@ pub(crate) fn error_of_pair(lower: &str, upper: &str) -> Option<String> {
             let rest = small_upper.strip_prefix(&small_lower[..at]);
             rest.and_then(|rest| rest.strip_prefix(above)) == Some(&small_lower[at + below.len()..])
         })?;
+        // `merr` is the error of a magnitude, whatever stands beside it.
+        (at > 0 || below.len() > 1 || place < SIGNS).then_some(())?;
         let name = [&lower[..at], &lower[at + below.len()..]].concat();
         match Meaning::of(&name).role {
             Role::Error | Role::PerhapsError => Some(name),

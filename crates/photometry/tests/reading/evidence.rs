@@ -202,11 +202,16 @@ fn no_command_is_offered_unless_the_evidence_picks_it() {
         // Nothing singles out a column, and then two are equally likely.
         table("jd,MET,TS,Sun Distance,Fit Tolerance", "6127N,18N.2,9N.5,0.001"),
         table("jd,alpha,alpha_err,beta,beta_err,gamma", "30N.1,2,1N.5,0.1,0.5N"),
+        lines("jd,MET,MET_err,TS", 30, |n| {
+            format!("{},{},1,{}.5", jd(n), 6e8 + 180.0 * n, n * n % 7.0)
+        }),
         // These may be fluxes.
         table("jd,moonra,Fmcmc,Fmcmc_unc", "20N.5,N.5,0.1"),
         table("", "1N.5,0.1,1,2"),
         // One value of the last column would keep only some of the rows.
-        lines("jd,mag,kind", 30, |n| format!("{},1{}.{},k{}", jd(n), n % 2.0, 100.0 + n, n % 2.0)),
+        lines("jd,mag,kind", 30, |n| {
+            format!("{},1{}.{},k{}", jd(n), n % 2.0, 100.0 + n * n % 7.0, n % 2.0)
+        }),
     ];
     for text in texts {
         let hint = read_with(&text, &ReadOptions::default()).unwrap_err().hint.unwrap();

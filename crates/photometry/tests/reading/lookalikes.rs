@@ -66,7 +66,8 @@ fn variances_tallies_and_colours_are_neither_stars_nor_error_bars() {
 #[test]
 fn an_error_column_is_found_by_a_word_of_its_value_or_else_named() {
     assert!(field(columns("m_inst,sig_m", &[14.0, 0.01])).sources[0].errors.is_some());
-    assert_noted(&field(columns("mag,err_lo", &[14.0, 0.01])).notes, "`err_lo` was not taken");
+    assert!(field(columns("mag,err_lo", &[14.0, 0.01])).sources[0].errors.is_some());
+    assert_noted(&field(columns("mag,err_sys", &[14.0, 0.01])).notes, "`err_sys` was not taken");
 }
 
 #[test]
@@ -77,7 +78,7 @@ fn words_in_an_unknown_column_that_divide_the_levels_are_refused() {
             move |n| if n % 2.0 == 0.0 { ("2023a".into(), 0.0) } else { ("2023b".into(), offset) },
         )
     };
-    assert_mentions(&refusal(taken_in_turn(0.4)), &["`SN`", "differ by 0.", "--where SN=2023a"]);
+    assert_mentions(&refusal(taken_in_turn(0.4)), &["`SN`", "differ by 0.", "`--where`"]);
     assert_level(&field(taken_in_turn(0.0)), 14.0);
     assert_level(&field_with(taken_in_turn(0.4), &only_where("SN", "2023b")), 14.4);
     // A source that really changes does so within each word's rows too.

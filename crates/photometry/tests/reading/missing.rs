@@ -11,7 +11,7 @@ const NAN: f64 = f64::NAN;
 fn column(name: &str, cells: &[&str]) -> Vec<f64> {
     let rows: String =
         cells.iter().zip(1..).map(|(cell, time)| format!("{time},{cell}\n")).collect();
-    field(format!("time,{name}\n{rows}")).sources.remove(0).mags
+    field(format!("time (s),{name}\n{rows}")).sources.remove(0).mags
 }
 
 #[test]
@@ -109,7 +109,7 @@ fn numbers_have_the_same_bits_as_the_standard_library_gives() {
     let rows: String =
         cells.iter().zip(1..).map(|(cell, time)| format!("{time},{cell}\n")).collect();
     let options = ReadOptions { values: some("mag"), ..Default::default() };
-    let found = field_with(format!("time,mag\n{rows}"), &options).sources.remove(0).mags;
+    let found = field_with(format!("time (s),mag\n{rows}"), &options).sources.remove(0).mags;
     assert!(
         cells
             .iter()
@@ -127,16 +127,20 @@ fn bad_error_bars_are_noted() {
     assert!(one.sources[0].mags[1].is_nan());
     assert_noted(&one.notes, "1 value taken as missing: no usable error bar");
     let many = field(format!("time,mag,err\n{}", rows(["0", "0", "9.999", "", "0.1", "0"])));
+    assert!(many.sources[0].mags.iter().all(|mag| mag.is_finite()));
+    assert_close(many.sources[0].errors.as_ref().unwrap(), &[0.1; 6], 1e-9);
+    assert_noted(&many.notes, "no error bar for 5 values");
+    let all = field(format!("time,mag,err\n{}", rows(["0", "0", "9.999", "", "", "0"])));
     assert!(
-        many.sources[0].errors.is_none() && many.sources[0].mags.iter().all(|mag| mag.is_finite())
+        all.sources[0].errors.is_none() && all.sources[0].mags.iter().all(|mag| mag.is_finite())
     );
-    assert_noted(&many.notes, "are not used");
+    assert_noted(&all.notes, "are not used");
 }
 
 #[test]
 fn flags_and_limits() {
     let text =
-        "time,mag,flags,upper_limit\n1,15,0,False\n2,16,4,False\n3,17,0,True\n4,18,0,False\n";
+        "time (s),mag,flags,upper_limit\n1,15,0,False\n2,16,4,False\n3,17,0,True\n4,18,0,False\n";
     assert_close(&field(text).sources[0].mags, &[15.0, NAN, NAN, 18.0], 0.0);
     let kept = field_with(text, &ReadOptions { keep_flagged: true, ..Default::default() });
     assert_close(&kept.sources[0].mags, &[15.0, 16.0, NAN, 18.0], 0.0);

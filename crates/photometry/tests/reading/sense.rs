@@ -109,6 +109,9 @@ fn bare_values_that_change_like_fluxes_are_refused_and_others_are_marked() {
         assert!(assumed.are_magnitudes_assumed);
         assert_noted(&assumed.notes, "taken as magnitudes");
     }
+    let nova =
+        lines("", 60, |n| format!("{} {}", 58_000.3 + n, if n % 20.0 < 3.0 { 10.5 } else { 14.1 }));
+    assert!(field(nova).are_magnitudes_assumed);
     for header in ["MJD mag err", "MJD V V_err"] {
         assert!(!field(header.to_owned() + &bare(9.0, 4.0, "0.05")).are_magnitudes_assumed);
     }
@@ -138,7 +141,10 @@ fn days_do_not_become_seconds() {
     let weekly = [0.0, 7.0, 14.0, 21.0, 28.0, 35.0];
     let nightly = [0.0, 1.0, 2.0, 3.0, 6.0, 7.0];
     let uneven = [0.0, 6.0, 9.0, 20.0, 28.0, 45.0];
-    for text in [curve(&weekly, 0.3), curve(&nightly, 0.01), curve(&uneven, 0.01)] {
+    let seasons = weekly.map(|day| 7.0 * day);
+    for text in
+        [curve(&weekly, 0.3), curve(&seasons, 0.3), curve(&nightly, 0.01), curve(&uneven, 0.01)]
+    {
         assert_mentions(&refusal(text), &["days or seconds"]);
     }
     assert_eq!(field(curve(&weekly, 0.01)).times[5], 35.0);
