@@ -8,7 +8,7 @@ use crate::magnitudes::{LARGEST_DIFFERENCE, LARGEST_ERROR, NEAR_ZERO};
 use crate::median::{extremes, median, step_scatter};
 use crate::table::Table;
 use crate::vocabulary::meaning::{Meaning, Role, Scale, error_of_pair};
-use crate::vocabulary::names::{is_field_star_name, is_time_name, key, split_unit};
+use crate::vocabulary::names::{is_band, is_field_star_name, is_time_name, key, split_unit};
 use crate::vocabulary::units::Unit;
 
 /// A column of brightnesses.
@@ -134,7 +134,9 @@ impl<'a> ValueColumns<'a> {
         let listed = |stem: &str| self.by_stem.get(stem).into_iter().flatten().take(16).copied();
         let next = self.errors.partition_point(|error| error.column < value.column);
         let following = next..self.errors.len().min(next + 2);
-        let candidates = following.chain([&stem, number(&stem), ""].into_iter().flat_map(listed));
+        let only = (self.errors.len() == 1).then_some(0);
+        let candidates =
+            following.chain(only).chain([&stem, number(&stem), ""].into_iter().flat_map(listed));
         let scored = candidates
             .filter_map(|i| Some((self.match_score(value, &self.errors[i], alone)?, Reverse(i))));
         let error = scored.max().map(|(_, Reverse(best))| &self.errors[best]);
@@ -192,10 +194,14 @@ impl<'a> ValueColumns<'a> {
         // `merr1` and `flux_err_stat` have a tag, which is not the name of another column.
         let tagged = || {
             let names = &self.table.names;
+            let extends = key(&names[error.column]).starts_with(&key(&names[value.column]));
+            let follows = alone && (own.scale.is_some() || error.column == value.column + 1);
+            // The only error of a brightness is that of the only brightness, wherever it stands.
+            let is_only = (self.values.len(), self.errors.len()) == (1, 1)
+                && own.scale.is_some()
+                && !is_band(&own.stem);
             own.role == Role::Error
-                && beside
-                && (key(&names[error.column]).starts_with(&key(&names[value.column]))
-                    || (alone && (own.scale.is_some() || error.column == value.column + 1)))
+                && (is_only || (beside && (extends || follows)))
                 && !own_stem.contains("sys")
                 && !self.stems.contains(&own_stem)
         };

@@ -53,6 +53,7 @@ fn an_error_bar_may_have_a_tag_or_two_sides() {
         assert_flux_is_read(&format!("flux,{errors}"), &format!("F,{cells}"));
     }
     assert_flux_is_read("flux,err_phot", "F,4");
+    assert_flux_is_read("ferr1,flux", "4,F");
     assert_eq!(field(table("index,flux,index_err", "2.N,F,4")).sources[0].errors, None);
 }
 
