@@ -187,3 +187,15 @@ fn a_download_of_many_observers_is_one_object_with_few_warnings() {
     let json = sandbox.json("analyze a.csv");
     assert!(rows(&json, "tests.summary").iter().all(|row| row["target"] == "OJ 287"));
 }
+
+#[test]
+fn the_answer_says_when_values_were_only_taken_as_magnitudes() {
+    let sandbox = Sandbox::new();
+    let rows = (0..20).map(|n| format!("{} {:.3} 0.01\n", 58_000.3 + n as f64, 9.0 + wave(0.2, n)));
+    sandbox.write("a.dat", rows.collect::<String>());
+    let is_said = |flags: &str| {
+        let json = sandbox.json(&format!("analyze a.dat {flags}"));
+        json["reason"].as_str().unwrap().contains("taken as magnitudes")
+    };
+    assert!(is_said("") && !is_said("--values mag") && !is_said("--values flux"));
+}

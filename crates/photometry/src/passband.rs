@@ -87,11 +87,6 @@ impl Passband {
         a == b || Self::named(a).is_some_and(|band| Self::named(b) == Some(band))
     }
 
-    /// Whether it is a Sloan band, on the AB system.
-    pub fn is_sloan(&self) -> bool {
-        self.source == FUKUGITA
-    }
-
     /// Whether it is one of Swift's, whose magnitudes are taken to be on its Vega system.
     pub fn is_swift(&self) -> bool {
         self.source == BREEVELD

@@ -166,9 +166,7 @@ fn of_calibration(campaigns: &[&Campaign]) -> String {
     let any = |holds: fn(&Calibration) -> bool| all.clone().any(|own| holds(own));
     let largest = all.clone().filter_map(|own| own.zero_point_error).reduce(f64::max);
     let bands = distinct(all.clone().filter_map(|own| own.passband));
-    let sources = bands
-        .iter()
-        .map(|band| if band.is_sloan() { "Fukugita et al. 1996" } else { "Bessell et al. 1998" });
+    let sources = bands.iter().map(|band| band.source);
     let zeros = bands
         .iter()
         .map(|band| format!("{} Jy at {} μm in {}", band.zero_flux, band.wavelength, band.name));

@@ -207,6 +207,9 @@ impl ObjectResult {
                 parts.into_iter().map(|part| part.1).collect::<Vec<_>>().join(" ")
             }
         };
+        let is_assumed = nights.iter().any(|night| night.observed.session.are_magnitudes_assumed);
+        let assumption = " The values were taken as magnitudes, which the file does not say; fluxes need `--values flux`.";
+        let reason = reason + if is_assumed { assumption } else { "" };
         let (target, field) = nights[0].observed.object();
         let within = nights.iter().filter_map(|night| night.evidence);
         let tests = within.clone().count() * kinds.len();

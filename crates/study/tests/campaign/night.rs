@@ -113,6 +113,8 @@ impl Night {
                 file: "simulated".into(),
                 folder: String::new(),
                 is_standard: false,
+                are_magnitudes_assumed: false,
+                time_scale: Default::default(),
                 name: None,
                 band: Some(band.into()),
                 format: "simulated".into(),

@@ -105,9 +105,11 @@ impl Calibration {
     }
 }
 
-/// Each curve's calibration, and what to add to its magnitudes. Problems are added to `warnings`.
+/// Each curve's calibration, and what to add to its magnitudes. `bands` are all the object's.
+/// Problems are added to `warnings`.
 pub(super) fn calibrate(
     curves: &[&RelativeCurve],
+    bands: &[Option<&str>],
     standards: Option<&FieldStandards>,
     warnings: &mut Vec<String>,
 ) -> Vec<(Arc<Calibration>, f64)> {
@@ -132,7 +134,8 @@ pub(super) fn calibrate(
     warnings.extend((kinds.len() > 1).then(|| "some files have standard magnitudes and some do not, so the test between nights uses the commoner kind".into()));
     for scale in &scales {
         let is_standard = scale.offsets.keys().all(|&own| curves[own].observed.session.is_standard);
-        let (calibration, zero) = of_scale(band.clone(), (scale, is_standard), standards, warnings);
+        let (calibration, zero) =
+            of_scale(band.clone(), bands, (scale, is_standard), standards, warnings);
         let shifts = scale.offsets.iter().map(|(&curve, offset)| (curve, zero - offset));
         let calibration = shared(calibration);
         each.extend(shifts.map(|(curve, shift)| (curve, calibration.clone(), shift)));
@@ -145,6 +148,7 @@ pub(super) fn calibrate(
 /// they are on the standard system.
 fn of_scale(
     band: Option<String>,
+    bands: &[Option<&str>],
     (scale, is_standard): (&Scale, bool),
     standards: Option<&FieldStandards>,
     warnings: &mut Vec<String>,
@@ -182,7 +186,8 @@ fn of_scale(
         ));
         return (own, zero);
     }
-    (own.system, own.passband) = (System::Standard, Passband::named(&band));
+    (own.system, own.passband) =
+        (System::Standard, Passband::among(&band, bands.iter().flatten().copied()));
     own.zero_point_error = fit.map(|fit| fit.0.error);
     own.extinction = standards.correction(Quantity::Extinction, &band);
     own.host = own.passband.and(standards.correction(Quantity::Host, &band));

@@ -63,7 +63,7 @@ impl Campaign {
             let in_band =
                 curves.iter().filter(|curve| curve.observed.session.band.as_deref() == band);
             let (in_band, mut warnings) = (in_band.collect::<Vec<_>>(), Vec::new());
-            let calibrations = calibrate(&in_band, standards.as_ref(), &mut warnings);
+            let calibrations = calibrate(&in_band, &bands, standards.as_ref(), &mut warnings);
             for (calibration, _) in &calibrations {
                 if !own.calibrations.iter().any(|known| Arc::ptr_eq(known, calibration)) {
                     own.calibrations.push(calibration.clone());
