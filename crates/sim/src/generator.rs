@@ -191,9 +191,16 @@ impl Scene {
                 ErrorBars::new(&errors.iter().map(|error| error / factor).collect::<Vec<_>>())
             });
             let pivot = matches!(source.baseline, Baseline::Observed { pivot: true, .. });
-            Source { name: source.name.clone(), mag: source.mag, errors: quoted, pivot }
+            Source {
+                name: source.name.clone(),
+                mag: source.mag,
+                errors: quoted,
+                pivot,
+                conditions: Vec::new(),
+            }
         };
         Design {
+            conditions: Vec::new(),
             times: self.schedule.times.clone(),
             groups: self.schedule.groups.clone(),
             sources: self.sources.iter().map(source).collect(),

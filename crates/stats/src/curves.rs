@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use crate::field::Condition;
 use crate::reference::StarRoles;
 use crate::{Design, ErrorBars, Groups, Reason, Reference, Source, measure};
 
@@ -19,7 +20,7 @@ impl Curves {
     pub fn new(times: Vec<f64>, groups: Groups) -> Self {
         assert_eq!(times.len(), groups.frames(), "every frame is in one group");
         let (sources, targets, stars) = (Vec::new(), Vec::new(), Vec::new());
-        let design = Design { times, groups, sources, targets, stars };
+        let design = Design { times, groups, sources, targets, stars, conditions: Vec::new() };
         Self { design, mags: Arc::default() }
     }
 
@@ -33,8 +34,15 @@ impl Curves {
         assert!(errors.as_ref().is_none_or(|e| e.each().len() == mags.len()));
         let index = design.sources.len();
         if index == 0 { &mut design.targets } else { &mut design.stars }.push(index);
-        design.sources.push(Source { name: name.into(), mag: measure::mean(mags), errors, pivot });
+        let (name, mag) = (name.into(), measure::mean(mags));
+        design.sources.push(Source { name, mag, errors, pivot, conditions: Vec::new() });
         Arc::make_mut(&mut self.mags).extend_from_slice(mags);
+    }
+
+    /// Sets the conditions that all sources share, and those of the target alone.
+    pub fn set_conditions(&mut self, shared: Vec<Condition>, of_target: Vec<Condition>) {
+        let target = self.target();
+        (self.design.conditions, self.design.sources[target].conditions) = (shared, of_target);
     }
 
     /// The same night with another target and other stars, given as indices of sources. The
@@ -93,7 +101,13 @@ impl Curves {
             let errors = source.errors.as_ref().and_then(|e| ErrorBars::new(&cut(e.each())));
             shorter.push(&source.name, &cut(self.mags(index)), errors, source.pivot);
         }
-        shorter.choose(self.target(), &self.design.stars)
+        let mut shorter = shorter.choose(self.target(), &self.design.stars);
+        let [shared, of_target] =
+            [&self.design.conditions, &self.design.sources[self.target()].conditions].map(|all| {
+                all.iter().map(|each| Condition { values: cut(&each.values), ..*each }).collect()
+            });
+        shorter.set_conditions(shared, of_target);
+        shorter
     }
 
     pub(crate) fn all_mags(&self) -> &[f64] {

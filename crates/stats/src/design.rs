@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use crate::Groups;
+use crate::field::{Condition, LightCurve};
 
 /// A source's error bar in each frame, in magnitudes: all finite, none negative.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,6 +50,8 @@ pub struct Source {
     pub errors: Option<ErrorBars>,
     /// Whether the other curves were already measured against it. It is then the reference star.
     pub pivot: bool,
+    /// What was measured of it alone, such as its position.
+    pub conditions: Vec<Condition>,
 }
 
 /// Everything about a night that does not change from one simulated run to the next.
@@ -65,6 +68,8 @@ pub struct Design {
     /// The field stars in the order in which they join, as indices into `sources`. No target is
     /// among them.
     pub stars: Vec<usize>,
+    /// The conditions that all sources share, such as the airmass.
+    pub conditions: Vec<Condition>,
 }
 
 impl Design {
@@ -76,6 +81,15 @@ impl Design {
     /// A source's error bar in each frame, if it has any.
     pub fn errors(&self, source: usize) -> Option<&[f64]> {
         self.sources[source].errors.as_ref().map(ErrorBars::each)
+    }
+
+    /// A source with these magnitudes, as the verdict's model takes it.
+    pub fn light_curve<'a>(&'a self, source: usize, mags: &'a [f64]) -> LightCurve<'a> {
+        LightCurve {
+            mags,
+            errors: self.errors(source),
+            conditions: &self.sources[source].conditions,
+        }
     }
 
     /// The same design with each source's error bars divided by its factor.

@@ -46,7 +46,7 @@ pub use reason::Reason;
 pub use reference::Reference;
 pub use statistic::{Needs, Workspace};
 pub use survey::{Indices, SourceTest, Survey};
-pub use suspicion::{carrying_frames, follows, jumps, steps_at};
+pub use suspicion::carrying_frames;
 pub use test::{Outcome, Test};
 pub use vector::VectorPath;
 pub use white_noise::white_noise;

@@ -78,12 +78,19 @@ pub fn fractional_variability(fluxes: &[f64], errors: &[f64]) -> Option<(f64, f6
     Some((value, libm::hypot(from_excess, (noise / n).sqrt() / level)))
 }
 
-/// The duty cycle, in per cent: Σ(Vᵢ / Tᵢ) / Σ(1 / Tᵢ) over nights, each given as whether it was
-/// variable and its length (Romero et al. 1999). For one source, the factor 1 + z cancels.
+/// The duty cycle, in per cent: Σ(Vᵢ Tᵢ) / Σ Tᵢ over nights, each given as whether it was variable and
+/// its length. For one source, the factor 1 + z cancels.
 pub fn duty_cycle(nights: &[(bool, f64)]) -> Option<f64> {
-    let total: f64 = nights.iter().map(|night| 1.0 / night.1).sum();
-    let variable: f64 = nights.iter().map(|night| f64::from(night.0) / night.1).sum();
+    let total: f64 = nights.iter().map(|night| night.1).sum();
+    let variable: f64 = nights.iter().map(|night| f64::from(night.0) * night.1).sum();
     (total > 0.0 && total.is_finite()).then(|| 100.0 * variable / total)
+}
+
+/// The same with weights of 1 / Tᵢ (Romero et al. 1999), so that the shortest night counts most.
+pub fn romero_duty_cycle(nights: &[(bool, f64)]) -> Option<f64> {
+    duty_cycle(&Vec::from_iter(
+        nights.iter().map(|&(is_variable, length)| (is_variable, 1.0 / length)),
+    ))
 }
 
 /// The half width of a 95% interval, in standard deviations.

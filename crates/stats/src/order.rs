@@ -59,6 +59,13 @@ fn extremes(values: &[f64], f: impl Fn(f64) -> (f64, f64)) -> (f64, f64) {
     })
 }
 
+/// The greatest absolute value, or 0 of none.
+#[inline(always)]
+pub(crate) fn greatest_size(values: &[f64]) -> f64 {
+    // The bits of positive numbers are in the order of the numbers, and are faster to compare.
+    f64::from_bits(values.iter().fold(0, |most, value| value.abs().to_bits().max(most)))
+}
+
 /// The value at a place in the sorted order, and the next. It may reorder the values.
 ///
 /// Counting is far faster than moving. So a limit with the right count of values below it is sought
@@ -93,7 +100,7 @@ fn neighbours(values: &mut [f64], place: usize) -> (f64, f64) {
 
 /// The value at a place in the sorted order, interpolated if the place is not whole.
 #[inline(always)]
-fn quantile(values: &mut [f64], place: f64) -> f64 {
+pub(crate) fn quantile(values: &mut [f64], place: f64) -> f64 {
     let (lower, upper) = neighbours(values, place as usize);
     if place.fract() == 0.0 { lower } else { lower + place.fract() * (upper - lower) }
 }
@@ -102,6 +109,12 @@ fn quantile(values: &mut [f64], place: f64) -> f64 {
 #[inline(always)]
 pub(crate) fn median(values: &mut [f64]) -> f64 {
     if values.is_empty() { f64::NAN } else { quantile(values, 0.5 * (values.len() - 1) as f64) }
+}
+
+/// The value that a tenth of them exceed, and at least one. It may reorder them.
+pub(crate) fn upper_tenth(values: &mut [f64]) -> Option<f64> {
+    let above = (values.len() / 10).max(1);
+    (above < values.len()).then(|| *values.select_nth_unstable_by(above, |a, b| b.total_cmp(a)).1)
 }
 
 /// The median of those values that are finite.

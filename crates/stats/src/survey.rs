@@ -2,7 +2,7 @@
 
 use crate::Outcome;
 use crate::field::{
-    Curve, Evidence, Field, FieldModel, LEAST_FRAMES, dot, each_source, gather, sum_of,
+    Curve, Evidence, Field, FieldModel, LEAST_FOR_SHAPE, dot, each_source, gather, sum_of,
     sum_of_pairs,
 };
 use crate::method::enhanced_f::{self, Stack};
@@ -55,7 +55,7 @@ impl Indices {
         model.residuals(source, curve);
         let (variance, dof) = (curve.variance(), curve.values.len() as f64 - 1.0);
         let inverse_eta = 0.5 * variance / curve.step_variance();
-        let Curve { frames, values, scratch } = curve;
+        let Curve { frames, values, scratch, .. } = curve;
         let mut chi_square = f64::NAN;
         if let Some(errors) = model.field.sources[source].errors {
             let reference = model.reference_variance(source);
@@ -125,7 +125,7 @@ impl<'a> Survey<'a> {
         curve.centre();
         let (variance, level) = (curve.variance(), self.model.levels()[source]);
         let spread = Spread { variance, sd: variance.sqrt(), exp_mean: libm::exp(level - zero) };
-        let is_usable = curve.values.len() >= LEAST_FRAMES && variance > f64::EPSILON;
+        let is_usable = curve.values.len() >= LEAST_FOR_SHAPE && variance > f64::EPSILON;
         is_usable.then(|| Scatter { spread, dof: curve.values.len() - 1, level })
     }
 

@@ -1,6 +1,6 @@
 //! Warnings that an analysis and a scan share.
 
-use microvar_stats::field::{LEAST_FRAMES, LEAST_STARS};
+use microvar_stats::field::{LEAST_FOR_SHAPE, LEAST_STARS};
 use microvar_stats::measure::median;
 
 use crate::number::significant;
@@ -14,7 +14,7 @@ const FAR_BEYOND_ERRORS: f64 = 5.0;
 pub(crate) fn is_stuck(mags: &[f64]) -> bool {
     let known = mags.iter().filter(|mag| mag.is_finite());
     let first = known.clone().next();
-    known.clone().all(|mag| Some(mag) == first) && known.count() >= LEAST_FRAMES
+    known.clone().all(|mag| Some(mag) == first) && known.count() >= LEAST_FOR_SHAPE
 }
 
 /// The warning for these stuck sources, if there are any.

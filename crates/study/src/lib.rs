@@ -3,6 +3,7 @@
 //! Nothing here knows the experiment language or a table's cells.
 
 pub mod analysis;
+mod conditions;
 mod field_warnings;
 mod named_test;
 pub mod number;
@@ -17,6 +18,7 @@ mod stars;
 mod verdict;
 pub mod words;
 
+pub use conditions::cause_name;
 pub use named_test::NamedTest;
 pub use observed::{ObservedNight, curves, schedule};
 pub use rate::Rate;

@@ -1,10 +1,10 @@
-use microvar_photometry::{Session, Source};
+use microvar_photometry::{Condition, ConditionKind, Session, Source};
 use microvar_sim::Schedule;
 use microvar_stats::field::LEAST_STARS;
 use microvar_stats::{Alpha, Curves, ErrorBars, Groups};
 
 use crate::stars::{assess, steady_stars};
-use crate::{Verdict, verdict};
+use crate::{Verdict, conditions, verdict};
 
 /// One night of one band.
 #[derive(Debug)]
@@ -28,6 +28,15 @@ pub fn curves(session: &Session) -> Curves {
     for source in [&session.target].into_iter().chain(&session.stars).chain(apart) {
         push(&mut curves, source);
     }
+    let is_shared = |condition: &Condition| {
+        !matches!(
+            condition.kind,
+            ConditionKind::Position | ConditionKind::Sky | ConditionKind::Peak
+        )
+    };
+    let (shared, of_target): (Vec<_>, Vec<_>) =
+        session.conditions.iter().cloned().partition(is_shared);
+    curves.set_conditions(conditions::for_model(shared), conditions::for_model(of_target));
     curves.choose(0, &(1..=session.stars.len()).collect::<Vec<_>>())
 }
 
@@ -50,8 +59,8 @@ fn serving_spares(session: &Session) -> Vec<String> {
     session.spare_stars.iter().for_each(|spare| push(&mut all, spare));
     let evidence = assess(&all, &steady, |found| found.evidence);
     let spares = session.spare_stars.iter().zip(&evidence[first..]);
-    let constant = spares
-        .filter(|(_, own)| verdict::of_evidence(**own, Alpha::default()) == Verdict::NotVariable);
+    let constant =
+        spares.filter(|(_, own)| verdict::of(**own, Alpha::default()) == Verdict::NotVariable);
     constant.map(|(spare, _)| spare.name.clone()).collect()
 }
 
@@ -108,6 +117,10 @@ impl ObservedNight {
         let night = date
             .as_ref()
             .map_or(format!("night {number}"), |date| format!("{} on {date}", self.name(0)));
-        [band, field].into_iter().flatten().fold(night, |label, part| format!("{label}, {part}"))
+        let field = field.as_ref().filter(|field| *field != self.name(0));
+        [band.as_ref(), field]
+            .into_iter()
+            .flatten()
+            .fold(night, |label, part| format!("{label}, {part}"))
     }
 }

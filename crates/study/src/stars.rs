@@ -1,26 +1,18 @@
 //! A night's field stars against one another.
 
-use microvar_stats::field::{Assessment, Field, LEAST_FRAMES, LightCurve};
+use microvar_stats::field::{Assessment, Field, LEAST_FRAMES};
 use microvar_stats::method::anova::Anova;
 use microvar_stats::{Curves, Outcome, Test, VectorPath};
 
-/// Gives `then` some sources of a night, as the verdict's model takes them.
-pub(crate) fn with_field<R>(
-    curves: &Curves,
-    sources: impl Iterator<Item = usize>,
-    then: impl FnOnce(Field) -> R,
-) -> R {
-    let design = curves.design();
-    let curve = |source| LightCurve { mags: curves.mags(source), errors: design.errors(source) };
-    let sources: Vec<_> = sources.map(curve).collect();
-    then(Field { times: &design.times, sources: &sources, path: VectorPath::portable() })
-}
-
 /// Gives `then` the verdict's model of a night, with these sources as its stars.
 pub(crate) fn assess<R>(curves: &Curves, stars: &[usize], then: impl FnOnce(Assessment) -> R) -> R {
-    let mut is_star = vec![false; curves.design().sources.len()];
+    let design = curves.design();
+    let mut is_star = vec![false; design.sources.len()];
     stars.iter().for_each(|&star| is_star[star] = true);
-    with_field(curves, 0..is_star.len(), |field| then(Assessment::new(field, is_star, true)))
+    let sources = (0..is_star.len()).map(|source| design.light_curve(source, curves.mags(source)));
+    let (sources, conditions) = (&Vec::from_iter(sources), &design.conditions);
+    let field = Field { times: &design.times, sources, conditions, path: VectorPath::portable() };
+    then(Assessment::new(field, is_star, true))
 }
 
 /// The field stars that neither vary nor misbehave. Where that leaves two, the target settles

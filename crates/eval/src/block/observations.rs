@@ -169,7 +169,7 @@ fn replay(args: &Args) -> Eval<Origin> {
             args.error("combination", message, format!("give `combination:` from 1 to {count}"))
         })?;
     let (scene, run) = (&combination.experiment.scene, args.number("run") as u64);
-    let generator = Generator::new(scene);
+    let generator = Generator::of_run(scene, run - 1);
     let curves = generator.design().sources.iter().zip(generator.replay(run - 1));
     let sources = curves.map(|(source, mags)| photometry::Source {
         name: source.name.clone(),

@@ -5,7 +5,7 @@ use microvar_stats::{Alpha, Outcome};
 use microvar_study::analysis::{
     Analysis, DutyCycle, Measures, Methods, NightResult, ObjectResult, TestResult,
 };
-use microvar_study::{NamedTest, Verdict};
+use microvar_study::{NamedTest, Verdict, cause_name};
 
 use super::campaign;
 pub(crate) use super::details::details;
@@ -130,6 +130,11 @@ pub fn summary<'a>(
         })
         .add("jd", |(_, read)| read.start_jd)
         .add("night_date", |(night, _)| night.night_date.as_deref())
+        .add("p_of_change", |(night, _)| Some(night.evidence?.p_of_change))
+        .add("cause", |(night, _)| night.cause.map(cause_name))
+        .add("set_aside", |(night, _)| night.set_aside.len())
+        .add("amplitude_of_all_frames", |(night, _)| night.amplitudes.of_all_frames)
+        .add("amplitude_is_lower_limit", |(night, _)| night.amplitudes.is_lower_limit)
         .table()
 }
 
@@ -164,6 +169,7 @@ pub fn verdicts(objects: &[ObjectResult]) -> Table {
     by_object(objects, std::slice::from_ref)
         .add("verdict", |(object, _)| object.verdict.name())
         .add("reason", |(object, _)| object.reason.as_str())
+        .add("p", |(object, _)| object.p())
         .table()
 }
 
@@ -192,6 +198,7 @@ fn with_duty_cycle<'a, T: Sync>(
         .add("duty_cycle", |(_, cycle)| cycle.per_cent(Verdict::Variable))
         .add("duty_cycle_with_possible", |(_, cycle)| cycle.per_cent(Verdict::PossiblyVariable))
         .add("rule", |_| analysis.rule())
+        .add("romero_duty_cycle", |(_, cycle)| cycle.romero_per_cent())
 }
 
 /// A row for each object and band that has several nights.

@@ -235,6 +235,8 @@ pub fn timescales(objects: &[ObjectResult]) -> Table {
         .add("interval", move |(_, own)| Some(found(own)?.interval))
         .add("change", move |(_, own)| Some(found(own)?.change))
         .add("reason", |(_, own)| own.doubling.as_ref().err().cloned())
+        .add("pair_timescale", |(_, times)| Some(times.of_pair?.time))
+        .add("pair_error", |(_, times)| Some(times.of_pair?.error))
         .table()
 }
 

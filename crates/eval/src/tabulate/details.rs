@@ -52,7 +52,8 @@ pub(crate) fn details(nights: &[NightResult]) -> [(&'static str, Table); 7] {
         .add("error", |(_, curve, i)| curve.frames[i].error)
         .add("residual", |(_, curve, i)| curve.residuals[i])
         .key("night", |(night, ..)| night.number);
-    let frames = with_real_times(frames, |(night, curve, i)| (night, curve.frames[i].hours));
+    let frames = with_real_times(frames, |(night, curve, i)| (night, curve.frames[i].hours))
+        .add("set_aside", |(_, curve, i)| curve.set_aside.binary_search(&i).is_ok());
     let groups = curves()
         .flat_map(|(night, curve)| curve.groups.iter().map(move |mean| (night, curve, mean)));
     let binned = Columns::of(groups)

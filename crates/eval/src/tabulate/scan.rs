@@ -41,6 +41,9 @@ pub fn sources(sources: &[ScannedSource]) -> Table {
         .add("inverse_eta", |source| source.indices.inverse_eta)
         .add("iqr", |source| source.indices.iqr)
         .add("reduced_chi_square", |source| source.indices.reduced_chi_square)
+        .add("p_of_change", |source| source.p_of_change)
+        .add("cause", |source| source.cause.as_deref())
+        .add("set_aside", |source| source.set_aside)
         .table()
 }
 
@@ -53,10 +56,11 @@ pub(crate) fn output(scan: &Scan, with_curves: bool) -> Output {
     let columns = Columns::of(points)
         .key("source", |(source, _)| source.name.as_str())
         .key("frame", |(_, (frame, ..))| frame)
-        .add("hours", |(_, (_, hours, _))| hours)
-        .add("mag", |(_, (.., mag))| mag);
-    let curves =
-        with_curves.then(|| ("curves", with_place(columns, |(source, _)| &source.place).table()));
+        .add("hours", |(_, (_, hours, ..))| hours)
+        .add("mag", |(_, (.., mag, _))| mag);
+    let columns = with_place(columns, |(source, _)| &source.place)
+        .add("set_aside", |(_, (.., is_set_aside))| is_set_aside);
+    let curves = with_curves.then(|| ("curves", columns.table()));
     Output::new([("", sources(&scan.sources))].into_iter().chain(curves), scan.warnings.clone())
 }
 
@@ -73,7 +77,13 @@ pub(crate) fn read(output: &Output) -> Option<Scan> {
     for row in table("curves").iter().flat_map(|table| table.iter()) {
         let [frame, hours, mag] =
             ["frame", "hours", "mag"].map(|column| row.find(column)?.number());
-        curves.entry(identity(row)?).or_default().push((frame? as usize, hours?, mag?));
+        let is_set_aside = row.find("set_aside") == Some(&Cell::from(true));
+        curves.entry(identity(row)?).or_default().push((
+            frame? as usize,
+            hours?,
+            mag?,
+            is_set_aside,
+        ));
     }
     let source = |row: Row| {
         let (identity, number) = (identity(row)?, |column| row.find(column).map(Cell::number));
@@ -89,6 +99,9 @@ pub(crate) fn read(output: &Output) -> Option<Scan> {
             place: identity.1,
             frames: number("frames")?? as usize,
             p: number("p")?.zip(number("log10_p")?),
+            p_of_change: number("p_of_change").flatten(),
+            cause: row.find("cause").and_then(Cell::text).map(String::from),
+            set_aside: number("set_aside").flatten().map(|count| count as usize),
             trimmed_p: number("trimmed_p")?,
             q: None,
             verdict: None,

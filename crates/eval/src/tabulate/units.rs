@@ -6,7 +6,11 @@ use crate::quantity::Dimension;
 const DIMENSIONS: &[(&str, Dimension, &[&str])] = &[
     ("", Dimension::MAG, &["mag", "noise", "colour", "error", "sd", "iqr", "mean", "fitted"]),
     ("", Dimension::MAG, &["centred", "residual", "scaled"]),
-    ("", Dimension::MAG, &["amplitude", "noise_amplitude", "detectable"]),
+    (
+        "",
+        Dimension::MAG,
+        &["amplitude", "noise_amplitude", "detectable", "amplitude_of_all_frames"],
+    ),
     ("", Dimension::TIME, &["time"]),
     ("", Dimension::MAG, &["zero_point_error"]),
     ("light_curves", Dimension::MAG, &["observed_mag"]),
@@ -19,7 +23,15 @@ const DIMENSIONS: &[(&str, Dimension, &[&str])] = &[
     (
         "timescales",
         Dimension::TIME,
-        &["timescale", "error", "rest_timescale", "rest_error", "interval"],
+        &[
+            "timescale",
+            "error",
+            "rest_timescale",
+            "rest_error",
+            "interval",
+            "pair_timescale",
+            "pair_error",
+        ],
     ),
     ("timescales", Dimension::MAG, &["change"]),
     ("structure", Dimension::TIME, &["lag", "rest_lag"]),

@@ -121,7 +121,8 @@ pub fn facts(night: &NightResult) -> Vec<(&'static str, String)> {
         (&night.observed.session, night.amplitudes, |value| significant(value, 2));
     let amplitude = amplitudes.seen.map(|seen| {
         let noise = amplitudes.noise.map(two).unwrap_or_default();
-        format!("{} mag, where noise alone would give {noise}", two(seen))
+        let bound = if amplitudes.is_lower_limit { "at least " } else { "" };
+        format!("{bound}{} mag, where noise alone would give {noise}", two(seen))
     });
     let places = [("field", &read.field), ("band", &read.band), ("date", &read.date)];
     let places =
@@ -149,6 +150,13 @@ pub fn facts(night: &NightResult) -> Vec<(&'static str, String)> {
             places.into_iter().flatten().fold(night.name(0).into(), |line, place| line + &place),
         ),
         ("stars", stars.unwrap_or_default()),
+        (
+            "set aside",
+            listed_up_to(
+                MOST_NAMES,
+                night.set_aside.iter().map(|&place| format!("frame {}", read.frame_numbers[place])),
+            ),
+        ),
         ("screened", night.star_names(false).join(", ")),
         (
             "frames",

@@ -136,6 +136,8 @@ fn section(analysis: &Analysis, object: &ObjectResult, most_panels: usize) -> Ve
                 status,
                 "verdict",
                 "p",
+                "cause",
+                "set_aside",
                 "percent_amplitude",
                 "percent_amplitude_error",
                 "f_var",

@@ -7,7 +7,7 @@ use microvar_study::analysis::campaign::{BandCurve, Campaign, Colour, Lag};
 use microvar_study::number::Format;
 use microvar_study::words::distinct;
 
-use super::{Element, curve_panel, figure, series};
+use super::{Element, curve_panel, figure, series, set_aside};
 
 /// The most panels of one figure.
 pub(super) const MOST_PANELS: usize = 60;
@@ -78,7 +78,16 @@ pub(super) fn nightly_curves(campaign: &Campaign, most: usize) -> Option<Element
         let curves = night.curves.iter().map(|curve| {
             curve_series(campaign, curve, |own| (own.time / 3600.0, own.mag - curve.mean))
         });
-        curve_panel(night.date.clone().unwrap_or_default(), "Δm", ASPECT, curves.collect())
+        let lone = night.curves.iter().flat_map(|curve| {
+            let samples = curve.set_aside.iter().map(|&place| curve.series.0[place]);
+            samples.map(|sample| (sample.time / 3600.0, sample.mag - curve.mean))
+        });
+        curve_panel(
+            night.date.clone().unwrap_or_default(),
+            "Δm",
+            ASPECT,
+            curves.chain(set_aside(lone)).collect(),
+        )
     });
     grid(
         "The nightly curves, each less its mean. Times are from the night's first frame in any band.",

@@ -6,7 +6,7 @@ use microvar_stats::method::enhanced_f::EnhancedF;
 use microvar_stats::{Curves, measure};
 use microvar_study::analysis::{NightResult, StarResult};
 
-use super::{Element, curve_panel, figure, series};
+use super::{Element, curve_panel, figure, series, set_aside};
 
 /// The most stars whose curves are drawn, and the points that they share. These keep the figure to
 /// some megabytes of memory.
@@ -42,14 +42,21 @@ pub(super) fn light_curves(night: &NightResult) -> Element {
             let error = (measure::variance(mags) / mags.len() as f64).sqrt();
             (measure::mean(hours), measure::mean(mags), (mags.len() > 1).then_some(error))
         });
-        [(Vec::from_iter(frames), "frames"), (means.collect(), "group means")].map(
-            |(points, what)| {
+        let lone = night.set_aside.iter().filter(|_| source == 0);
+        let marked = set_aside(lone.map(|&frame| (hours[frame], mags[frame])));
+        [(Vec::from_iter(frames), "frames", marked), (means.collect(), "group means", None)].map(
+            |(points, what, marked)| {
                 let style = if points.len() > MOST_SYMBOLS { Style::Dots } else { Style::Points };
                 let has_bars = style == Style::Points;
                 let marks =
                     points.into_iter().map(|(x, y, error)| (x, y, error.filter(|_| has_bars)));
                 let title = format!("{}: {what}", night.name(source));
-                curve_panel(title, &y_label, 0.68, vec![series("", style, colour, marks)])
+                curve_panel(
+                    title,
+                    &y_label,
+                    0.68,
+                    [series("", style, colour, marks)].into_iter().chain(marked).collect(),
+                )
             },
         )
     });

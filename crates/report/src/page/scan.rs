@@ -4,7 +4,7 @@ use microvar_study::Verdict;
 use microvar_study::number::{grouped, shown_probability};
 use microvar_study::scan::{Scan, ScannedSource};
 
-use super::{Element, Page, curve_panel, figure, methods, series};
+use super::{Element, Page, curve_panel, figure, methods, series, set_aside};
 
 /// A longer table would not be read. The CSV has all the rows.
 const MOST_ROWS: usize = 100;
@@ -43,11 +43,15 @@ pub fn scan(scan: &Scan, warnings: &[String]) -> Page {
             "",
             Style::Dots,
             0,
-            source.curve.iter().map(|&(_, hours, mag)| (hours, mag, None)),
+            source.curve.iter().map(|&(_, hours, mag, _)| (hours, mag, None)),
         );
         let title =
             format!("{}, q = {}", source.name, source.q.map_or("–".into(), shown_probability));
-        (!drawn.marks.is_empty()).then(|| curve_panel(title, "Residual (mag)", 0.6, vec![drawn]))
+        let lone = source.curve.iter().filter(|&&(.., is_set_aside)| is_set_aside);
+        let drawn =
+            [drawn].into_iter().chain(set_aside(lone.map(|&(_, hours, mag, _)| (hours, mag))));
+        (!source.curve.is_empty())
+            .then(|| curve_panel(title, "Residual (mag)", 0.6, drawn.collect()))
     };
     let mut elements = vec![
         Element::Paragraph(lead),

@@ -1,33 +1,46 @@
 //! The light curves that go in, and one differential curve as it is worked on.
 
+use super::condition::Condition;
 use crate::VectorPath;
-use crate::order::median;
+use crate::order::{greatest_size, median};
 
-/// The fewest frames on which a source is tested. Fewer leave no degrees of freedom for its noise.
-pub const LEAST_FRAMES: usize = 6;
+/// The fewest frames on which a source is tested. They can show only a large change.
+pub const LEAST_FRAMES: usize = 4;
+/// Fewer frames than this leave no degrees of freedom for a source's own noise.
+pub const LEAST_FOR_SHAPE: usize = 6;
+/// An outlier stands alone if it is this many times as far out as its neighbours' own steps are long.
+const ALONE: f64 = 3.0;
 /// A variance below this, in square magnitudes, is only rounding.
 pub(super) const NOISE_FLOOR: f64 = 1e-12;
 /// A frame is an outlier at this many standard deviations, which normal noise seldom reaches.
 const OUTLIER: f64 = 4.5;
+/// It is then moved to this many. To move it further would make a larger change look smaller.
+const CLIPPED: f64 = 2.7;
+/// The standard deviation of normal noise over its median absolute deviation.
+const SD_PER_MAD: f64 = 1.4826;
 /// The standard deviation of white normal noise over its median step: 1 / (0.6745 √2).
 const SD_PER_MEDIAN_STEP: f64 = 1.0484;
 
 /// A source's measurements, with one value for each frame of its field.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct LightCurve<'a> {
     /// The magnitudes. NaN is a frame that the source lacks.
     pub mags: &'a [f64],
     /// The error bars, if it has any.
     pub errors: Option<&'a [f64]>,
+    /// What was measured of this source alone, such as its position.
+    pub conditions: &'a [Condition],
 }
 
 /// The sources that were measured on one set of frames.
 #[derive(Clone, Copy, Debug)]
 pub struct Field<'a> {
-    /// Each frame's time, in order.
+    /// Each frame's time in seconds, in order.
     pub times: &'a [f64],
     /// The sources.
     pub sources: &'a [LightCurve<'a>],
+    /// The conditions that they all share.
+    pub conditions: &'a [Condition],
     /// The instructions to compute with.
     pub path: VectorPath,
 }
@@ -39,8 +52,21 @@ pub struct Curve {
     pub frames: Vec<usize>,
     /// The magnitudes.
     pub values: Vec<f64>,
+    /// The frames that clipping has changed.
+    pub(super) outliers: Vec<Outlier>,
     /// Room to work in.
     pub(crate) scratch: Vec<f64>,
+}
+
+/// A frame that lies far from the running median.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Outlier {
+    /// Its place in its curve.
+    pub(super) place: usize,
+    /// What clipping took from its value.
+    pub(super) excess: f64,
+    /// Whether its neighbours are quiet, as they are not beside the peak of a flare or an eclipse.
+    pub(super) is_alone: bool,
 }
 
 /// Σ f(a, b). Its eight running sums fill vector registers, and give the same bits on any processor.
@@ -78,6 +104,17 @@ pub(crate) fn gather(all: &[f64], frames: &[usize], own: &mut Vec<f64>) {
     }
 }
 
+/// The standard deviation of normal noise that has the same median departure. Where most values are
+/// equal, as coarsely rounded ones are, the least departure stands in.
+#[inline(always)]
+pub(super) fn robust_scatter(departures: &[f64], sizes: &mut Vec<f64>) -> f64 {
+    sizes.clear();
+    sizes.extend(departures.iter().map(|departure| departure.abs()));
+    let typical = Some(median(sizes)).filter(|&typical| typical > 0.0);
+    let least = || sizes.iter().copied().filter(|&size| size > 0.0).fold(f64::INFINITY, f64::min);
+    SD_PER_MAD * typical.unwrap_or_else(least)
+}
+
 impl Curve {
     /// Takes the frames in which `value` is finite.
     #[inline(always)]
@@ -111,6 +148,14 @@ impl Curve {
         self.values.iter_mut().for_each(|value| *value -= mean);
     }
 
+    /// Subtracts the median.
+    #[inline(always)]
+    pub(super) fn subtract_median(&mut self) {
+        self.scratch.clone_from(&self.values);
+        let middle = median(&mut self.scratch);
+        self.values.iter_mut().for_each(|value| *value -= middle);
+    }
+
     /// The variance of a centred curve.
     #[inline(always)]
     pub fn variance(&self) -> f64 {
@@ -142,18 +187,18 @@ impl Curve {
         self.scratch.extend(later.iter().zip(&self.values).map(|(b, a)| (b - a).abs()));
     }
 
-    /// Replaces each outlier by the running median of five frames, and centres the curve. So no
-    /// single frame can carry a verdict. It gives false if the curve is too short to test.
+    /// Moves each outlier towards the running median of five frames, and centres the curve. It
+    /// gives false if the curve is too short to test.
     #[inline(always)]
     pub(super) fn clip(&mut self) -> bool {
+        self.outliers.clear();
         if self.values.len() < LEAST_FRAMES {
             return false;
         }
         // A frame can be far from the running median only if it is far from a neighbour. Most curves
         // have no such step, and a count shows that sooner than their median step would.
         self.take_steps();
-        let longest = self.scratch.iter().fold(0, |most, step| step.to_bits().max(most));
-        let least_median = f64::from_bits(longest) / (OUTLIER * SD_PER_MEDIAN_STEP);
+        let least_median = greatest_size(&self.scratch) / (OUTLIER * SD_PER_MEDIAN_STEP);
         if 2 * self.scratch.iter().filter(|&&step| step > least_median).count()
             <= self.scratch.len()
         {
@@ -162,10 +207,19 @@ impl Curve {
             self.scratch.clear();
             self.scratch.extend([values[2], values[1]].iter().chain(&*values));
             self.scratch.extend([values[last - 1], values[last - 2]]);
-            for (value, near) in values.iter_mut().zip(self.scratch.array_windows::<5>()) {
+            for (place, (value, near)) in
+                values.iter_mut().zip(self.scratch.array_windows::<5>()).enumerate()
+            {
                 if (near[1] - *value).abs().max((near[3] - *value).abs()) > limit {
                     let smooth = median(&mut { *near });
-                    *value = if (*value - smooth).abs() > limit { smooth } else { *value };
+                    let excess = *value - smooth;
+                    if excess.abs() > limit {
+                        let steps = (near[1] - near[0]).abs().max((near[4] - near[3]).abs());
+                        let is_alone = excess.abs() > ALONE * steps;
+                        let clipped = smooth + (limit * (CLIPPED / OUTLIER)).copysign(excess);
+                        self.outliers.push(Outlier { place, excess: *value - clipped, is_alone });
+                        *value = clipped;
+                    }
                 }
             }
         }

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::curve::Curve;
 use super::evidence::Calibration;
 use super::model::FieldModel;
-use super::ratios::Basis;
+use super::summary::Room;
 use crate::Alpha;
 
 /// The wave is tried at this many phases.
@@ -27,16 +27,22 @@ impl FieldModel<'_> {
     pub fn detectable_amplitude(&self, source: usize, alpha: Alpha) -> Option<f64> {
         let block =
             self.blocks.iter().find(|block| block.iter().any(|own| own.source == source))?;
-        let (mut calibration, mut basis) = (Calibration::new(block), Basis::default());
-        let mut has_p_under = |level: f64, curve: &mut Curve| {
-            let summary = self.summary(source, curve, &mut basis);
-            summary.is_some_and(|own| calibration.test(&own, None, level).is_some())
+        let (mut calibration, mut room) = (Calibration::new(block), Room::default());
+        let mut has_p_under = |level: f64, curve: &Curve, is_explained: bool| {
+            let summary = self.summary(source, &mut curve.clone(), &mut room, 0.0);
+            let found = summary.and_then(|summary| calibration.test(&summary, None, level));
+            found.is_some_and(|found| {
+                let curve = || curve.clone();
+                !is_explained
+                    || self.explain((source, None), found, curve, &mut calibration, &mut room).p
+                        <= level
+            })
         };
         let mut noise = Curve::default();
         self.residuals(source, &mut noise);
-        if has_p_under(alpha.get(), &mut noise.clone()) {
+        if has_p_under(alpha.get(), &noise, false) {
             noise.values = whitened(&noise.values);
-            if has_p_under(NOT_ONLY_NOISE, &mut noise.clone()) {
+            if has_p_under(NOT_ONLY_NOISE, &noise, false) {
                 return None;
             }
         }
@@ -55,7 +61,7 @@ impl FieldModel<'_> {
                 trial
                     .values
                     .extend(noise.values.iter().zip(signal).map(|(noise, signal)| noise + signal));
-                !has_p_under(alpha.get(), &mut trial)
+                !has_p_under(alpha.get(), &trial, true)
             });
             missed.nth(MOST_MISSED).is_none()
         };

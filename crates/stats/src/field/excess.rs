@@ -1,4 +1,4 @@
-//! Step 4: how far constant stars exceed their own noise on this night, and so a ratio's p.
+//! Step 3, continued: how far constant stars exceed their own noise on this night, and so a ratio's p.
 //!
 //! A constant star's ratio is (1 + exp(u + shift)) times an F variate. Its log excess u has a centre
 //! and a width that depend on the night. The stars update a prior on those, all on a grid.
@@ -31,6 +31,9 @@ const FAST: Prior =
 
 /// The length of night to which the prior's centre refers.
 const USUAL_FRAMES: f64 = 100.0;
+/// With no stars to compare with, the prior refers to a source with the first noise, in magnitudes. One
+/// with more than the second is taken to have no less excess than that has.
+const USUAL_NOISE: (f64, f64) = (0.004, 0.05);
 /// Centres and excesses follow Student's law of this many degrees of freedom, as some are odd.
 const STUDENT_DOF: f64 = 10.0;
 /// The grids: u from −7 to 12, and the centre from −6 to 8.
@@ -147,8 +150,8 @@ pub(super) struct Posterior {
     band: &'static Band,
     /// The logarithm of the stars' median noise variance, unless there are no stars.
     log_noise: Option<f64>,
-    /// Each star's likelihood and variates.
-    stars: Vec<(ByKind, Variates)>,
+    /// Each star's ratio, likelihood and variates, if it has enough frames.
+    stars: Vec<Option<(Ratio, ByKind, Variates)>>,
     /// The power to which the likelihoods are raised.
     power: f64,
     /// The place in a flat [`ByKind`] and the log posterior of each kind of night that the stars
@@ -161,9 +164,10 @@ impl Posterior {
     #[inline(always)]
     pub(super) fn new(
         band: &'static Band,
-        stars: impl Iterator<Item = (Ratio, usize)> + Clone,
+        stars: impl Iterator<Item = Option<(Ratio, usize)>> + Clone,
     ) -> Self {
-        let mut noises: Vec<_> = stars.clone().map(|(ratio, _)| libm::log(ratio.noise)).collect();
+        let mut noises: Vec<_> =
+            stars.clone().flatten().map(|(ratio, _)| libm::log(ratio.noise)).collect();
         let mut posterior = Self {
             band,
             log_noise: (!noises.is_empty()).then(|| median(&mut noises)),
@@ -172,15 +176,19 @@ impl Posterior {
             power: 1.0 - 1.0 / noises.len().max(1) as f64,
             possible: Vec::with_capacity(2 * KINDS),
         };
-        for (ratio, frames) in stars {
+        for star in stars {
+            let Some((ratio, frames)) = star else {
+                posterior.stars.push(None);
+                continue;
+            };
             let variates = posterior.variates(ratio, frames);
-            posterior.stars.push((posterior.likelihood(&variates.density), variates));
+            posterior.stars.push(Some((ratio, posterior.likelihood(&variates.density), variates)));
         }
         let mut logs = band.log_prior;
         let logs = logs.as_flattened_mut();
         for stars in posterior.stars.chunks(FACTORS) {
             let mut products = [1.0; 2 * KINDS];
-            for (own, _) in stars {
+            for (_, own, _) in stars.iter().flatten() {
                 products.iter_mut().zip(own.as_flattened()).for_each(|(all, own)| *all *= own);
             }
             for (log, product) in logs.iter_mut().zip(products) {
@@ -198,7 +206,14 @@ impl Posterior {
     #[inline(always)]
     fn scale(&self, ratio: Ratio, frames: usize) -> f64 {
         let Prior { noise_slope, frames_slope, .. } = self.band.prior;
-        let noisier = self.log_noise.map_or(0.0, |usual| Real::ln(ratio.noise) - usual);
+        let noisier = match self.log_noise {
+            Some(usual) => Real::ln(ratio.noise) - usual,
+            None => {
+                2.0 * Real::ln(
+                    ratio.noise.sqrt().clamp(USUAL_NOISE.0, USUAL_NOISE.1) / USUAL_NOISE.0,
+                )
+            }
+        };
         Real::exp(noise_slope * noisier + frames_slope * Real::ln(frames as f64 / USUAL_FRAMES))
     }
 
@@ -248,10 +263,10 @@ impl Posterior {
         mixed
     }
 
-    /// The law of a constant source's u. If it is one of the stars, `star` is its place among them.
+    /// The law of a constant source's u. If it is one of the stars, `star` is its likelihood.
     #[inline(always)]
-    fn predictive(&self, star: Option<usize>) -> [f64; EXCESSES] {
-        let own = star.map_or(&[[1.0; KINDS]; 2], |star| &self.stars[star].0).as_flattened();
+    fn predictive(&self, star: Option<&ByKind>) -> [f64; EXCESSES] {
+        let own = star.unwrap_or(&[[1.0; KINDS]; 2]).as_flattened();
         let mut weights = [0.0; 2 * KINDS];
         let weights = &mut weights[..self.possible.len()];
         weights.iter_mut().zip(&self.possible).for_each(|(weight, kind)| *weight = own[kind.0]);
@@ -278,15 +293,16 @@ impl Posterior {
     /// The chance that a constant source has so large a ratio.
     #[inline(always)]
     pub(super) fn p(&self, ratio: Ratio, frames: usize, star: Option<usize>) -> f64 {
+        let star = star.and_then(|star| self.stars[star].as_ref());
         let Variates { f, deviance, density } = match star {
-            Some(star) => &self.stars[star].1,
-            None => &self.variates(ratio, frames),
+            Some((known, _, variates)) if *known == ratio => variates,
+            _ => &self.variates(ratio, frames),
         };
         let mut tails = [0.0; EXCESSES];
         for (i, own) in tails.iter_mut().enumerate() {
             *own = tail(f[i], ratio.dof, deviance[i], density[i]);
         }
-        dot(&self.predictive(star), &tails)
+        dot(&self.predictive(star.map(|star| &star.1)), &tails)
     }
 }
 

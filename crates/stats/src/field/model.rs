@@ -2,12 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::curve::{Curve, Field, NOISE_FLOOR};
+use super::curve::{Curve, Field};
 use super::ensemble::Ensemble;
-use super::evidence::{Calibration, Evidence, Summary};
+use super::evidence::{Calibration, Evidence};
 use super::parallel::each_source;
-use super::ratios::Basis;
-use super::scatter::Point;
+use super::summary::{Room, Summary};
 use super::trend::Trend;
 use crate::order::{median_of, quartiles, sorted_by_key};
 
@@ -24,10 +23,10 @@ const LONGER: (f64, usize) = (1.5, 10);
 /// A field whose sources have been measured. The time is linear in the measurements, but for sorts.
 pub struct FieldModel<'a> {
     pub(crate) field: Field<'a>,
-    ensemble: Ensemble,
-    trend: Option<Trend>,
+    pub(super) ensemble: Ensemble,
+    pub(super) trend: Option<Trend>,
     /// Each source's predicted variance, with that of its reference.
-    expected: Vec<f64>,
+    pub(super) expected: Vec<f64>,
     /// The variance of each source's reference, from the stars' error bars alone.
     reference_variances: Vec<f64>,
     /// The sources that can be tested.
@@ -58,8 +57,8 @@ impl<'a> FieldModel<'a> {
         let summaries = each_source(
             field,
             #[inline(always)]
-            |(curve, basis): &mut (Curve, Basis), source| {
-                model.summary(source, model.ensemble.residuals(field, source, curve), basis)
+            |(curve, room): &mut (Curve, Room), source| {
+                model.summary(source, model.ensemble.residuals(field, source, curve), room, 0.0)
             },
         );
         let mut mags: Vec<_> =
@@ -73,33 +72,6 @@ impl<'a> FieldModel<'a> {
             like_sources(&summaries, &model.by_brightness)
         };
         model
-    }
-
-    /// Clips a source's curve, takes out the trend, and measures it. `None` if it is short or flat.
-    #[inline(always)]
-    pub(super) fn summary(
-        &self,
-        source: usize,
-        curve: &mut Curve,
-        basis: &mut Basis,
-    ) -> Option<Summary> {
-        curve.clip().then_some(())?;
-        if let Some(trend) = &self.trend {
-            trend.remove(source, self.ensemble.typical_noise, curve);
-        }
-        (curve.variance() > NOISE_FLOOR).then_some(())?;
-        let (typical, expected) = (self.ensemble.typical_errors[source], self.expected[source]);
-        let errors = self.field.sources[source].errors.map(|errors| (errors, typical));
-        let ((ratios, variance), frames) =
-            (basis.measure(self.field.times, curve, errors), curve.frames.len());
-        Some(Summary {
-            source,
-            frames,
-            is_star: self.is_star(source),
-            ratios,
-            point: Point::new(variance, expected, frames),
-            over_errors: if typical.is_nan() { f64::NAN } else { (variance / expected).sqrt() },
-        })
     }
 
     /// Whether a source serves as a star.
@@ -145,13 +117,47 @@ impl<'a> FieldModel<'a> {
             microvar_interrupt::check();
             self.field.path.run(
                 #[inline(always)]
-                || test_block(block, &interest),
+                || self.test_block(block, &interest),
             )
         };
         let found: Vec<_> = self.blocks.par_iter().map(test).collect();
         let mut all = vec![None; self.field.sources.len()];
         found.into_iter().flatten().for_each(|(source, evidence)| all[source] = Some(evidence));
         all
+    }
+
+    #[inline(always)]
+    fn test_block(
+        &self,
+        block: &[Summary],
+        interest: impl Fn(usize) -> f64,
+    ) -> Vec<(usize, Evidence)> {
+        let (mut calibration, mut room) = (Calibration::new(block), Room::default());
+        let (mut stars_before, mut found) = (0, Vec::new());
+        for summary @ &Summary { source, is_star, .. } in block {
+            let star = is_star.then_some(stars_before);
+            if let Some(evidence) = calibration.test(summary, star, interest(source)) {
+                let curve = || {
+                    let mut curve = Curve::default();
+                    self.residuals(source, &mut curve);
+                    curve
+                };
+                found.push((
+                    source,
+                    self.explain((source, star), evidence, curve, &mut calibration, &mut room),
+                ));
+            }
+            stars_before += usize::from(is_star);
+        }
+        found
+    }
+
+    /// The frames in which a source lies far from its running median: all, or only those that stand alone.
+    pub fn outlying_frames(&self, source: usize, must_be_alone: bool) -> Vec<usize> {
+        let mut curve = Curve::default();
+        self.ensemble.residuals(self.field, source, &mut curve).clip();
+        let chosen = curve.outliers.iter().filter(|outlier| outlier.is_alone || !must_be_alone);
+        chosen.map(|outlier| curve.frames[outlier.place]).collect()
     }
 }
 
@@ -176,16 +182,4 @@ fn blocks(sources: Vec<&Summary>) -> Vec<Vec<Summary>> {
         before += usize::from(own.is_star);
     }
     blocks
-}
-
-#[inline(always)]
-fn test_block(block: &[Summary], interest: impl Fn(usize) -> f64) -> Vec<(usize, Evidence)> {
-    let (mut calibration, mut stars_before, mut found) = (Calibration::new(block), 0, Vec::new());
-    for own in block {
-        let evidence =
-            calibration.test(own, own.is_star.then_some(stars_before), interest(own.source));
-        found.extend(evidence.map(|evidence| (own.source, evidence)));
-        stars_before += usize::from(own.is_star);
-    }
-    found
 }

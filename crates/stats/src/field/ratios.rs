@@ -5,9 +5,7 @@ use std::f64::consts::PI;
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use super::curve::{Curve, NOISE_FLOOR, dot, gather, sum_of};
-use crate::Real;
-use crate::order::median;
+use super::curve::{Curve, NOISE_FLOOR, dot};
 
 /// A random walk, a transit or a slow wave lies mostly in this many cosines.
 const SLOW_TERMS: usize = 5;
@@ -23,16 +21,23 @@ const GAP: f64 = 5.0;
 const PIECE: usize = 8;
 /// Real noise is not normal to the precision that more degrees of freedom would claim.
 const MOST_DOF: f64 = 100.0;
-/// No frame weighs more than twice the source's median frame, however small its error bar.
-const MOST_ROOT_WEIGHT: f64 = std::f64::consts::SQRT_2;
 
 /// A variance over the source's own noise variance. Under white noise it is an F variate.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Ratio {
     pub(super) value: f64,
     pub(super) dof: (f64, f64),
     /// The denominator.
     pub(super) noise: f64,
+    /// The number of components in the numerator.
+    pub(super) terms: f64,
+}
+
+impl Ratio {
+    /// The ratio to the noise and a further variance together.
+    pub(super) fn allowing(self, variance: f64) -> Self {
+        Self { value: self.value * self.noise / (self.noise + variance), ..self }
+    }
 }
 
 /// For each length of piece, the faster half of its orthonormal cosine basis.
@@ -137,29 +142,20 @@ impl Basis {
         squares
     }
 
-    /// The slow and the fast ratio of a curve, and its robust variance. `errors` are the source's
-    /// error bars and their median. The curve's values are left times the roots of their weights.
+    /// The slow and the fast ratio of a curve. Its values are left times the `roots` of their weights.
     #[inline(always)]
     pub(super) fn measure(
         &mut self,
         times: &[f64],
         curve: &mut Curve,
-        errors: Option<(&[f64], f64)>,
-    ) -> ([Ratio; 2], f64) {
-        let Curve { frames, values, scratch } = curve;
+        roots: &[f64],
+    ) -> [Ratio; 2] {
+        let Curve { frames, values, scratch, .. } = curve;
         if self.frames != *frames {
             self.prepare(times, frames);
         }
-        if let Some((errors, typical)) = errors {
-            gather(errors, frames, scratch);
-            for own in &mut *scratch {
-                let root_weight = (typical / *own).at_most(MOST_ROOT_WEIGHT);
-                *own = own.choose(root_weight, 1.0);
-            }
-        } else {
-            scratch.clear();
-            scratch.resize(frames.len(), 1.0);
-        }
+        scratch.clear();
+        scratch.extend(roots);
         self.weights.clear();
         self.weights.extend(scratch.iter().map(|root| root * root));
         let mean = dot(&self.weights, values) / dot(scratch, scratch);
@@ -193,14 +189,14 @@ impl Basis {
             value: mean_square(slow, slow_dof) / rest,
             dof: (slow_dof as f64, effective(rest_dof)),
             noise: rest,
+            terms: slow_dof as f64,
         };
-        let fast =
-            Ratio { value: fast / noise, dof: (effective(fast_dof), effective(noise_dof)), noise };
-
-        // The variance of the normal law that has the same mean absolute deviation about the median.
-        scratch.clone_from(values);
-        let middle = median(scratch);
-        let deviation = sum_of(values, |value| (value - middle).abs()) / count as f64;
-        ([slow, fast], 0.5 * PI * deviation * deviation + NOISE_FLOOR)
+        let fast = Ratio {
+            value: fast / noise,
+            dof: (effective(fast_dof), effective(noise_dof)),
+            noise,
+            terms: fast_dof as f64,
+        };
+        [slow, fast]
     }
 }

@@ -1,4 +1,4 @@
-//! Step 5: a source's whole scatter against that of like stars. It is the only sign of a variable
+//! Step 4: a source's whole scatter against that of like stars, and against its error bars. It is the only sign of a variable
 //! that is sampled more slowly than it changes.
 
 use crate::Real;
@@ -13,7 +13,12 @@ const LEAST_WIDTH: f64 = 0.2;
 /// and a floor of noise removes it.
 const SLOPE_SD: f64 = 0.5;
 /// The scale of the logistic tail over the spread. Real stars can be merely noisy, so it is heavy.
-const TAIL: f64 = 1.75;
+const TAIL: f64 = 1.2;
+/// Beside its error bars, a curve is taken to have a systematic error of this many magnitudes.
+pub(super) const SYSTEMATIC_ERROR: f64 = 0.01;
+/// Its error bars may be too small besides. This is the centre and the scale of the logistic law of the
+/// logarithm of its variance over theirs.
+const ERRORS_LAW: (f64, f64) = (0.5, 0.4);
 /// The degrees of freedom of a mean absolute deviation over those of a variance, for normal noise.
 const EFFICIENCY: f64 = 0.88;
 /// Gauss and Hermite's three nodes and weights for a mean over the normal law.
@@ -71,12 +76,22 @@ impl Sums {
         let scale = TAIL * (spread + (spread + sampling) * (1.0 / n + dx * dx / lever)).sqrt();
         // The logarithm of a sample variance is too low by half of its own variance.
         let residual = source.y - origin.y - y / n - 0.5 * sampling - slope * dx;
-        let at_node = |(node, weight): (f64, f64)| {
-            // Wilson and Hilferty's quantile of chi-square over its degrees of freedom.
-            let chance =
-                3.0 * Real::ln(1.0 - source.sampling / 9.0 + node * source.sampling.sqrt() / 3.0);
-            weight / (1.0 + Real::exp((residual - chance) / scale))
-        };
-        Some((NODES.map(at_node).iter().sum(), Real::exp(0.5 * residual)))
+        Some((tail(residual, scale, source.sampling), Real::exp(0.5 * residual)))
     }
+}
+
+/// The chance of so large a logarithm of a sample variance, if the true one has a logistic law about 0.
+fn tail(residual: f64, scale: f64, sampling: f64) -> f64 {
+    let at_node = |(node, weight): (f64, f64)| {
+        // Wilson and Hilferty's quantile of chi-square over its degrees of freedom.
+        let chance = 3.0 * Real::ln(1.0 - sampling / 9.0 + node * sampling.sqrt() / 3.0);
+        weight / (1.0 + Real::exp((residual - chance) / scale))
+    };
+    NODES.map(at_node).iter().sum()
+}
+
+/// The same chance from a source's variance over that of its error bars, if it has any.
+pub(super) fn p_by_errors(over_errors: f64, frames: usize) -> Option<f64> {
+    let sampling = Point::new(1.0, 1.0, frames).sampling;
+    (over_errors > 0.0).then(|| tail(Real::ln(over_errors) - ERRORS_LAW.0, ERRORS_LAW.1, sampling))
 }

@@ -32,7 +32,7 @@ impl<'a> Assessment<'a> {
             let count = stars.clone().count();
             let level = if screen && count >= LEAST_STARS { SUSPECT / count as f64 } else { 0.0 };
             let evidence = model.test(|source| if is_star[source] { level } else { 1.0 });
-            let p = |star: usize| evidence[star].map_or(1.0, |evidence| evidence.p);
+            let p = |star: usize| evidence[star].map_or(1.0, |evidence| evidence.p_of_change);
             let mut bad: Vec<_> =
                 stars.clone().filter(|&star| screen && !model.is_star(star)).collect();
             if bad.is_empty() {
@@ -57,6 +57,7 @@ fn retain_plain(field: Field, is_star: &[bool], suspects: &mut Vec<usize>) {
         suspects.iter().for_each(|&star| others[star] = false);
         let interest = |source: usize| if others[source] { 0.0 } else { PLAIN };
         let evidence = FieldModel::new(field, &others, true).test(interest);
-        suspects.retain(|&star| evidence[star].is_some_and(|evidence| evidence.p < PLAIN));
+        suspects
+            .retain(|&star| evidence[star].is_some_and(|evidence| evidence.p_of_change < PLAIN));
     }
 }

@@ -2,7 +2,7 @@
 
 use super::curve::{Curve, Field, dot, gather, sum_of};
 use super::ensemble::Ensemble;
-use crate::order::{median, sorted_by_key};
+use crate::order::median;
 
 /// With fewer stars than this, taking out their trend helped little on real nights.
 const LEAST_STARS: usize = 4;
@@ -27,6 +27,10 @@ pub(super) struct Trend {
     /// The stars that define it, each with the component of the others.
     panel: Vec<(usize, Component)>,
     common: Component,
+    /// Whether it is taken out of every curve. It is not if the stars are few, or white noise could give it.
+    is_shared: bool,
+    /// The root mean square change that a coefficient of 1 gives to the typical star.
+    unit: f64,
 }
 
 /// The stars' curves about their own weighted mean, each times the root of its weight.
@@ -85,13 +89,11 @@ fn chance_size(rows: &[Vec<f64>]) -> f64 {
 }
 
 impl Trend {
-    /// `None` if the stars are too few, or share no more than white noise would.
+    /// `None` with fewer than two stars.
     pub(super) fn new(field: Field, ensemble: &Ensemble) -> Option<Self> {
         let (weights, frames) = (&ensemble.weights, field.times.len());
-        let stars = (0..weights.len()).filter(|&star| weights[star] > 0.0);
-        let best = sorted_by_key(stars, |star| -weights[star]);
         let (total, mut curve) = (weights.iter().sum::<f64>(), Curve::default());
-        let measured = best.into_iter().filter_map(|star| {
+        let measured = ensemble.by_weight().into_iter().filter_map(|star| {
             ensemble.residuals(field, star, &mut curve).clip().then_some(())?;
             // Against all the stars, itself included. A missing frame is zero.
             let (mut row, share) = (vec![0.0; frames], 1.0 - weights[star] / total);
@@ -99,26 +101,45 @@ impl Trend {
             Some((star, (weights[star], row)))
         });
         let (stars, curves): (Vec<_>, Vec<_>) = measured.take(MOST_STARS).unzip();
-        if stars.len() < LEAST_STARS {
+        if stars.len() < 2 {
             return None;
         }
         let rows = scaled_rows(curves.iter(), frames);
-        let common =
-            Some(first_component(&rows)).filter(|common| common.size > chance_size(&rows))?;
+        let common = first_component(&rows);
+        let is_shared = stars.len() >= LEAST_STARS && common.size > chance_size(&rows);
+        let mean_weight = curves.iter().map(|star| star.0).sum::<f64>() / stars.len() as f64;
+        let unit = 1.0 / (mean_weight * frames as f64).sqrt();
         let without = |place: usize| {
             first_component(&scaled_rows(
                 curves[..place].iter().chain(&curves[place + 1..]),
                 frames,
             ))
         };
-        Some(Self { panel: stars.into_iter().zip((0..).map(without)).collect(), common })
+        Some(Self {
+            panel: stars.into_iter().zip((0..).map(without)).collect(),
+            common,
+            is_shared,
+            unit,
+        })
+    }
+
+    fn component(&self, source: usize) -> &Component {
+        self.panel.iter().find(|(star, _)| *star == source).map_or(&self.common, |star| &star.1)
+    }
+
+    /// The shape of the other stars' trend, and its root mean square in the typical one.
+    pub(super) fn of_others(&self, source: usize) -> (&[f64], f64) {
+        let Component { shape, size } = self.component(source);
+        (shape, size * self.unit)
     }
 
     /// Takes out of a source's clipped curve the trend of the stars other than itself.
     #[inline(always)]
     pub(super) fn remove(&self, source: usize, typical_noise: f64, curve: &mut Curve) {
-        let own = self.panel.iter().find(|(star, _)| *star == source);
-        let Component { shape, size } = own.map_or(&self.common, |own| &own.1);
+        if !self.is_shared {
+            return;
+        }
+        let Component { shape, size } = self.component(source);
         let mut part = std::mem::take(&mut curve.scratch);
         gather(shape, &curve.frames, &mut part);
         let mean = sum_of(&part, |value| value) / part.len() as f64;

@@ -3,7 +3,7 @@
 //! The statistic is the normal deviate that has the same p.
 
 use crate::distribution::{Null, normal_deviate};
-use crate::field::{Assessment, Field, LEAST_FRAMES, LightCurve};
+use crate::field::{Assessment, Field, LEAST_FRAMES};
 use crate::statistic::{Statistic, Task};
 use crate::test::declare;
 use crate::{Design, Needs, Real, Reason};
@@ -51,13 +51,13 @@ impl Statistic for Calibrated {
             let mags = sources.clone().flat_map(|source| nights.curve(source));
             let mags: Vec<_> = mags.map(|mag| mag.lane(lane)).collect();
             let curves = sources.clone().zip(mags.chunks(design.frames()));
-            let curves: Vec<_> = curves
-                .map(|(source, mags)| LightCurve { mags, errors: design.errors(source) })
-                .collect();
+            let curves: Vec<_> =
+                curves.map(|(source, mags)| design.light_curve(source, mags)).collect();
             for (&stars, out) in plans.iter().zip(out.chunks_mut(targets)) {
                 let field = Field {
                     times: &design.times,
                     sources: &curves[..targets + stars],
+                    conditions: &design.conditions,
                     path: nights.path,
                 };
                 let is_star = (0..targets + stars).map(|source| source >= targets).collect();

@@ -22,23 +22,54 @@ pub fn pair_threshold(samples: usize, dof: Dof, alpha: Alpha) -> Option<f64> {
     Some(Null::StudentT(dof).critical(Alpha::new(alpha.get() / tails)?))
 }
 
-/// The time in which the flux would double or halve, at the rate between two samples.
+/// The time in which the flux would double or halve, at the rate of one part of a curve.
 #[derive(Clone, Copy, Debug)]
 pub struct Doubling {
     /// The time in seconds: Δt / |log₂(F₂ / F₁)|.
     pub time: f64,
-    /// Its standard error, from those of the two samples.
+    /// Its standard error, from those of the samples.
     pub error: f64,
-    /// The time of the earlier sample.
+    /// The time of the first sample.
     pub start: f64,
-    /// The time from it to the later one.
+    /// The time from it to the last.
     pub interval: f64,
-    /// The later magnitude less the earlier. It is negative where the flux rises.
+    /// The change of magnitude in that time. It is negative where the flux rises.
     pub change: f64,
 }
 
 impl Doubling {
-    /// The shortest among the pairs that differ by more than `threshold` standard errors.
+    /// That of a straight line through a stretch of the curve. The stretch is the one whose slope is
+    /// steepest once `threshold` standard errors are taken off, so noise does not choose it.
+    pub fn fitted(Series(samples): &Series, threshold: f64) -> Option<Self> {
+        let (mut best, mut steepest) = (None, 0.0);
+        for (index, first) in samples.iter().enumerate() {
+            // The weighted sums of 1, t, m, t² and t m, with both measured from the first sample.
+            let mut sums = [0.0; 5];
+            for last in &samples[index..] {
+                let (interval, mag) = (last.time - first.time, last.mag - first.mag);
+                let terms = [1.0, interval, mag, interval * interval, interval * mag];
+                sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term / last.variance());
+                let [weight, t, m, tt, tm] = sums;
+                let lever = tt - t * t / weight;
+                let (slope, error) = ((tm - t * m / weight) / lever, 1.0 / lever.sqrt());
+                if slope.abs() - threshold * error > steepest {
+                    let (time, change) = (DOUBLING / slope.abs(), slope * interval);
+                    steepest = slope.abs() - threshold * error;
+                    best = Some(Self {
+                        time,
+                        error: time * error / slope.abs(),
+                        start: first.time,
+                        interval,
+                        change,
+                    });
+                }
+            }
+        }
+        best
+    }
+
+    /// The shortest among the pairs that differ by more than `threshold` standard errors, as papers give
+    /// it. The least of many noisy ratios is well under the truth.
     pub fn shortest(Series(samples): &Series, threshold: f64) -> Option<Self> {
         let pairs = samples.iter().enumerate().flat_map(|(index, early)| {
             samples[index + 1..].iter().filter_map(move |late| {

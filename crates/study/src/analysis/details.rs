@@ -55,6 +55,8 @@ pub struct SourceCurve {
     pub frames: Vec<Point>,
     /// Each group's mean, with its standard error.
     pub groups: Vec<Point>,
+    /// The frames that the verdict sets aside. Only the target has any.
+    pub set_aside: Vec<usize>,
     /// Each frame against the mean of the other stars.
     pub residuals: Vec<f64>,
 }
@@ -123,7 +125,8 @@ fn source_curve(field: &ScreenedField, source: usize) -> SourceCurve {
         });
     }
     let (mean, residuals) = (measure::mean(&mags), field.residuals[source].clone());
-    SourceCurve { source, role, mean, frames, groups, residuals }
+    let set_aside = if source == 0 { field.set_aside.clone() } else { Vec::new() };
+    SourceCurve { source, role, mean, frames, groups, set_aside, residuals }
 }
 
 fn error_model(curves: &Curves) -> Option<ErrorModel> {

@@ -3,8 +3,8 @@
 use microvar_stats::field::{Curve, Evidence, LEAST_STARS};
 use microvar_stats::{Alpha, Curves, Indices};
 
-use crate::ObservedNight;
 use crate::stars::{anova_of_stars, assess, steady_stars};
+use crate::{ObservedNight, verdict};
 
 /// One field star against the others.
 #[derive(Debug)]
@@ -31,6 +31,11 @@ pub(super) struct ScreenedField<'a> {
     pub(super) curves: Curves,
     /// The calibrated test of the target.
     pub(super) evidence: Option<Evidence>,
+    /// Whether a condition takes away the significance of the target's change.
+    pub(super) is_explained: bool,
+    /// The target's frames that the verdict sets aside, and the frames in which the reference star is wild.
+    pub(super) set_aside: Vec<usize>,
+    pub(super) reference_outliers: Vec<usize>,
     pub(super) detectable: Option<f64>,
     /// Each source against the mean of the steady stars.
     pub(super) residuals: Vec<Vec<f64>>,
@@ -43,7 +48,7 @@ impl<'a> ScreenedField<'a> {
         let (design, steady) = (night.curves.design(), steady_stars(&night.curves));
         let curves = night.curves.choose(0, if screen { &steady } else { &design.stars });
         let (used, anova) = (&curves.design().stars, anova_of_stars(&curves));
-        let (evidence, detectable, residuals, stars) = assess(&night.curves, &steady, |found| {
+        assess(&night.curves, &steady, |found| {
             let (model, evidence) = (&found.model, found.model.test(|_| 1.0));
             let indexed = |source| {
                 let mut curve = Curve::default();
@@ -67,15 +72,21 @@ impl<'a> ScreenedField<'a> {
             let whole = |curve: Curve| {
                 if curve.values.is_empty() { vec![0.0; design.frames()] } else { curve.values }
             };
-            (
-                evidence[0],
-                model.detectable_amplitude(0, alpha),
-                residuals.into_iter().map(whole).collect(),
+            let has_set_aside = evidence[0].is_some_and(|target| target.set_aside > 0);
+            let wild = |star: usize| model.outlying_frames(star, false);
+            Self {
+                night,
+                curves: curves.clone(),
+                evidence: evidence[0],
+                is_explained: evidence[0]
+                    .is_some_and(|target| verdict::is_explained(target.into(), alpha)),
+                set_aside: if has_set_aside { model.outlying_frames(0, true) } else { Vec::new() },
+                reference_outliers: curves.reference().map(wild).unwrap_or_default(),
+                detectable: model.detectable_amplitude(0, alpha),
+                residuals: residuals.into_iter().map(whole).collect(),
                 stars,
-            )
-        });
-        drop(anova);
-        Self { night, curves, evidence, detectable, residuals, stars }
+            }
+        })
     }
 
     /// The target against the stars in use, and then the control against them.

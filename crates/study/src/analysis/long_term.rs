@@ -3,17 +3,20 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use microvar_photometry::{Condition, DAY};
-use microvar_stats::field::{Curve, Field, LightCurve, NightlyChange, between_nights};
+use microvar_photometry::{DAY, FaintScale};
+use microvar_stats::field::{Condition, Field, LightCurve, NightlyChange, between_nights};
 use microvar_stats::{Alpha, VectorPath};
 
 use super::night::NightResult;
-use super::{doubts, ties};
+use super::ties;
 use crate::words::distinct;
-use crate::{ObservedNight, Verdict, verdict};
+use crate::{ObservedNight, Verdict, conditions, verdict};
 
 /// A star is used only if it was measured in at least this share of the nights, and on two.
 const LEAST_COVERAGE: f64 = 0.5;
+
+/// A p under this share of alpha leaves room for the other tests of an object.
+const BEYOND_DOUBT: f64 = 0.1;
 
 /// The test of change between nights.
 #[derive(Debug)]
@@ -26,8 +29,8 @@ pub struct LongTerm {
     pub change: Option<NightlyChange>,
     /// The number of nights, with those that could not be compared.
     pub nights: usize,
-    /// If it may vary, the observing conditions whose jumps come with a step in the joined curve.
-    pub step: Option<String>,
+    /// What can explain its change, in words, if that keeps it from being called variable.
+    pub cause: Option<String>,
 }
 
 /// One source through all the nights. NaN is a frame that it lacks.
@@ -114,35 +117,56 @@ impl LongTerm {
         let nights = Some(without_overlaps(&parts).len()).filter(|&nights| nights > 1)?;
         let all = without_overlaps(comparable(&parts));
         // One poor frame can spoil a snapshot, and hide what the longer nights show. So those are
-        // also tested alone, and the lesser p is doubled.
+        // also tested alone, and the lesser p is doubled, unless all nights leave no doubt.
         let has_short = all.iter().any(|part| !part.is_tested);
         let long = has_short.then(|| change(&all, |part| part.is_tested));
         let found = [change(&all, |_| true), long.flatten()];
-        let change = NightlyChange::strongest(found.into_iter().flatten().collect());
-        let verdict = verdict::of(change.as_ref().map(|change| change.p), alpha);
-        let suspect = change.as_ref().filter(|_| verdict > Verdict::NotVariable);
-        let step = suspect.and_then(|change| step(&change.curve, &all));
-        Some(Self { band: parts[0].curve.session.band.clone(), verdict, change, nights, step })
+        let change = NightlyChange::strongest(
+            found.into_iter().flatten().collect(),
+            BEYOND_DOUBT * alpha.get(),
+        );
+        let explained =
+            change.as_ref().filter(|&change| verdict::is_explained(change.into(), alpha));
+        let read = all.iter().flat_map(|part| &part.curve.session.conditions);
+        let cause = explained.and_then(|change| Some(conditions::in_words(change.cause?, read)));
+        let (band, verdict) =
+            (parts[0].curve.session.band.clone(), verdict::of(change.as_ref(), alpha));
+        Some(Self { band, verdict, change, nights, cause })
     }
 }
 
-/// The conditions whose jumps come with a step in the joined curve of these nights.
-fn step(curve: &Curve, nights: &[&Part]) -> Option<String> {
-    let names = nights
-        .iter()
-        .flat_map(|part| &part.curve.session.conditions)
-        .map(|own| (&own.column, own.kind));
-    let joined = |(name, kind): (&String, _)| {
+/// The conditions of these nights, end to end. Columns are matched by their names.
+fn joined_conditions(nights: &[&Part]) -> Vec<Condition> {
+    let read = || nights.iter().flat_map(|part| &part.curve.session.conditions);
+    let joined = |column: &String| {
         let values = nights.iter().flat_map(|part| {
-            let own = part.curve.session.conditions.iter().find(|own| own.column == *name);
-            part.frames.clone().map(move |frame| own.map_or(f64::NAN, |own| own.values[frame]))
+            let found = part.curve.session.conditions.iter().find(|each| each.column == *column);
+            part.frames
+                .clone()
+                .map(move |frame| found.map_or(f64::NAN, |found| found.values[frame]))
         });
-        let values: Vec<_> = values.collect();
-        let values = curve.frames.iter().map(|&frame| values[frame]).collect();
-        Condition { kind, column: name.clone(), values }
+        let kind = read().find(|each| each.column == *column)?.kind;
+        Some(microvar_photometry::Condition {
+            kind,
+            column: column.clone(),
+            values: values.collect(),
+        })
     };
-    let conditions: Vec<_> = distinct(names).into_iter().map(joined).collect();
-    doubts::step(&curve.values, &conditions).map(|(names, _)| names)
+    conditions::for_model(distinct(read().map(|each| &each.column)).into_iter().filter_map(joined))
+}
+
+/// Puts a night's magnitudes, and its errors if it has any, on the faint scale that all nights share.
+fn rescale(mags: &mut [f64], errors: &mut [f64], scale: Option<FaintScale>, shared: FaintScale) {
+    // A scale with no limit is the usual one.
+    let mut usual = shared;
+    usual.limit = f64::INFINITY;
+    for (frame, mag) in mags.iter_mut().enumerate() {
+        let error;
+        (*mag, error) = shared.magnitude(
+            scale.unwrap_or(usual).flux((*mag, errors.get(frame).map_or(0.0, |error| *error))),
+        );
+        errors.get_mut(frame).into_iter().for_each(|place| *place = error);
+    }
 }
 
 /// Joins the chosen nights, with their stars matched by name, and tests the target. The frames of
@@ -150,6 +174,8 @@ fn step(curve: &Curve, nights: &[&Part]) -> Option<String> {
 fn change(nights: &[&Part], is_chosen: fn(&Part) -> bool) -> Option<NightlyChange> {
     let (mut times, mut ranges) = (Vec::new(), Vec::new());
     let (origin, mut sources) = (nights.first()?.start(), BTreeMap::<_, Joined>::new());
+    let scales = nights.iter().filter_map(|part| part.curve.session.target.faint_scale);
+    let faint_scale = scales.min_by(|a, b| a.limit.total_cmp(&b.limit));
     for part @ Part { curve, frames, stars, .. } in nights {
         let (before, offset) = (times.len(), part.time(0) - origin);
         times.extend(curve.session.times[frames.clone()].iter().map(|time| offset + time));
@@ -165,6 +191,14 @@ fn change(nights: &[&Part], is_chosen: fn(&Part) -> bool) -> Option<NightlyChang
             joined.errors.resize(before, 0.0);
             joined.mags.extend(&curve.curves.mags(source)[frames.clone()]);
             joined.errors.extend(errors.map_or(&[][..], |all| &all[frames.clone()]));
+            if let Some(shared) = faint_scale.filter(|_| source == 0) {
+                rescale(
+                    &mut joined.mags[before..],
+                    &mut joined.errors[before..],
+                    curve.session.target.faint_scale,
+                    shared,
+                );
+            }
             joined.nights += 1;
         }
     }
@@ -176,11 +210,15 @@ fn change(nights: &[&Part], is_chosen: fn(&Part) -> bool) -> Option<NightlyChang
         source.mags.resize(times.len(), f64::NAN);
         source.errors.resize(times.len(), 0.0);
     }
-    let curves = sources
-        .values()
-        .map(|source| LightCurve { mags: &source.mags, errors: Some(&source.errors) });
+    let curves = sources.values().map(|Joined { mags, errors, .. }| LightCurve {
+        mags,
+        errors: Some(errors),
+        conditions: &[],
+    });
+    let (mut curves, conditions) = (Vec::from_iter(curves), joined_conditions(nights));
+    curves.first_mut()?.conditions = &conditions;
     let field =
-        Field { times: &times, sources: &curves.collect::<Vec<_>>(), path: VectorPath::portable() };
+        Field { times: &times, sources: &curves, conditions: &[], path: VectorPath::portable() };
     // Magnitudes that were meant to be compared with stars cannot be compared without them.
     (sources.len() > usize::from(has_stars)).then(|| between_nights(field, &ranges)).flatten()
 }

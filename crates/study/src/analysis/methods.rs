@@ -5,18 +5,21 @@ use microvar_stats::method::calibrated::Calibrated;
 
 use super::campaign::{Calibration, Campaign, DRAWS, System};
 use super::night::NightResult;
-use super::overall::{Analysis, ObjectResult};
+use super::object::ObjectResult;
+use super::overall::Analysis;
 use crate::Verdict;
 use crate::number::{plain, significant};
 use crate::words::{distinct, in_prose};
 
 /// What a methods paragraph says of the calibrated test.
-pub const CALIBRATED: &str = "Our verdict on whether a source varies rests on microvar's calibrated test, which is not yet peer reviewed. It removes outlying frames, and \
-    compares a source's slow and fast variations with its own noise. With two field stars or more it also compares the source's scatter with theirs, \
-    and with four or more it first removes any trend that they share. A prior that was fitted to real nights, updated by any field stars, says how far \
-    a constant star exceeds its noise.";
+pub const CALIBRATED: &str = "Our verdict on whether a source varies rests on microvar's calibrated test, which is not yet peer reviewed. It compares a source's slow \
+    and fast variations with its own noise, and its scatter and its largest departures with those that its error bars and any field stars predict. \
+    Single outlying frames are set aside. A prior that was fitted to real nights, updated by any field stars, says how far a constant star exceeds \
+    its noise. The test is then repeated without the part of the curve that the transparency or any recorded observing condition can explain, and \
+    the greater p counts.";
 
-const CITATIONS: [Citation; 5] = [
+const CITATIONS: [Citation; 6] = [
+    ("Romero et al. 1999", "Romero, G. E., Cellone, S. A., & Combi, J. A. 1999, A&AS, 135, 477"),
     ("Heidt & Wagner 1996", "Heidt, J., & Wagner, S. J. 1996, A&A, 305, 42"),
     ("Bessell et al. 1998", "Bessell, M. S., Castelli, F., & Plez, B. 1998, A&A, 333, 231"),
     ("Fukugita et al. 1996", "Fukugita, M., Ichikawa, T., Gunn, J. E., et al. 1996, AJ, 111, 1748"),
@@ -142,11 +145,20 @@ fn of_tests(analysis: &Analysis, program: &str) -> String {
         ),
         (
             analysis.has_several_nights() && (has_verdict || is_joined),
-            "An object as a whole is called variable if any of its tests is significant after a Bonferroni correction, in which the tests within nights and any between them have equal shares of α.".into(),
+            "An object as a whole is called variable if any of its tests is significant after a Bonferroni correction, in which the tests within nights and any between them have equal shares of α. Bands that were observed together add their evidence.".into(),
+        ),
+        (
+            analysis.has_several_nights() && has_status,
+            if status.is_some() {
+                "The duty cycle weighs each night by the inverse of its length (Romero et al. 1999)."
+            } else {
+                "The duty cycle is the share of the monitored time that lies in variable nights."
+            }
+            .into(),
         ),
         (
             any(|night| night.amplitudes.seen.is_some()),
-            "The amplitude is corrected for the noise (Heidt & Wagner 1996).".into(),
+            "The amplitude leaves out single outlying frames, and is corrected for the noise (Heidt & Wagner 1996).".into(),
         ),
         (
             any(|night| night.amplitudes.percent.is_some()),
@@ -202,8 +214,8 @@ fn of_measures(campaigns: &[&Campaign]) -> String {
         (colours().any(|colour| colour.spectral_index_error.is_some()), "The spectral index is that of a flux density that falls as a power of the frequency, and is positive if it falls.".into()),
         (has_lags, format!("Where both bands vary, the lag is the centroid of the peak of their interpolated cross-correlation, and is positive if the second band follows. \
             Its 95% interval comes from {DRAWS} draws of flux randomisation and random subsets (Peterson et al. 1998), and is widened where the bands were taken in runs. We also give the discrete correlation function (Edelson & Krolik 1988).")),
-        (has_doubling, "The shortest doubling or halving time is sought among the pairs of points whose difference is significant after a Bonferroni correction for the number of pairs. \
-            Its error does not allow for that choice, which tends to make it too short.".into()),
+        (has_doubling, "The shortest doubling or halving time is that of a straight line through a stretch of the curve. The stretch is the one with the steepest \
+            lower limit on its slope, after a Bonferroni correction for the number of stretches.".into()),
         (has_structure, "The structure function has the noise's share subtracted.".into()),
         ((has_doubling || has_lags) && has_rest_frame, "Any time that is given in the rest frame is divided by 1 + z.".into()),
     ])

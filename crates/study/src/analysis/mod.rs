@@ -1,5 +1,6 @@
 //! The tests and the verdict for one target, night by night.
 
+mod amplitudes;
 pub mod campaign;
 mod details;
 mod doubts;
@@ -8,18 +9,21 @@ mod field;
 mod long_term;
 mod methods;
 mod night;
+mod object;
 mod overall;
 mod reason;
 mod request;
 mod tests;
 mod ties;
 
+pub use amplitudes::Amplitudes;
 pub use details::{Details, ErrorModel, Point, Role, SourceCurve};
 pub use duty_cycle::{DutyCycle, SampleDutyCycle};
 pub use field::StarResult;
 pub use long_term::LongTerm;
 pub use methods::{CALIBRATED, Methods};
-pub use night::{Amplitudes, NightResult};
-pub use overall::{Analysis, ObjectResult};
+pub use night::NightResult;
+pub use object::ObjectResult;
+pub use overall::Analysis;
 pub use request::{Measures, Request};
 pub use tests::TestResult;

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use microvar_stats::field::Evidence;
+use microvar_stats::field::{Cause, Evidence};
 use microvar_stats::method::f_eta::FEta;
-use microvar_stats::series::ErrorScale;
 use microvar_stats::{Curves, measure};
 
+use super::amplitudes::Amplitudes;
 use super::details::Details;
 use super::field::{ScreenedField, StarResult};
 use super::request::Request;
@@ -35,6 +35,12 @@ pub struct NightResult {
     pub reason: String,
     /// The calibrated test, on which the verdict rests.
     pub evidence: Option<Evidence>,
+    /// What can explain its change, if that keeps it from being called variable.
+    pub cause: Option<Cause>,
+    /// The frames that the verdict sets aside, by their places in the curve.
+    pub set_aside: Vec<usize>,
+    /// The target against the mean of the steady stars.
+    pub(super) residuals: Vec<f64>,
     /// The size, from peak to peak, of a wave of one cycle that would most likely have been seen.
     pub detectable: Option<f64>,
     /// How much the target changed.
@@ -51,49 +57,6 @@ pub struct NightResult {
     pub warnings: Vec<String>,
 }
 
-/// The usual measures of how much a source changed. They need error bars.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Amplitudes {
-    /// The amplitude of Heidt and Wagner (1996), in magnitudes.
-    pub seen: Option<f64>,
-    /// The amplitude that noise alone would give.
-    pub noise: Option<f64>,
-    /// The factor by which the field stars scatter more than their error bars say. The measures
-    /// below scale the error bars by it.
-    pub eta: Option<f64>,
-    /// The same amplitude of the flux, in per cent, and its error. Only a night that varies has it.
-    pub percent: Option<(f64, f64)>,
-    /// The fractional variability and its error.
-    pub f_var: Option<(f64, f64)>,
-}
-
-impl Amplitudes {
-    fn of(field: &ScreenedField, status: Verdict) -> Option<Self> {
-        let (curves, sources) = (&field.curves, &field.curves.design().sources);
-        let steady = field.stars.iter().filter(|star| star.is_steady).map(|star| star.source);
-        let error = |star: usize| {
-            sources[star].errors.as_ref().map_or(f64::NAN, |bars| bars.mean_square().sqrt())
-        };
-        let eta =
-            ErrorScale::of_field(curves, &steady.collect::<Vec<_>>(), error).map(|scale| scale.eta);
-        let (curve, errors) = (curves.differential(0), curves.differential_errors(0)?);
-        let level = measure::mean(&curve);
-        let fluxes: Vec<_> = curve.iter().map(|mag| libm::exp10(-0.4 * (mag - level))).collect();
-        let flux_error = |(flux, error): (&f64, &f64)| {
-            0.4 * std::f64::consts::LN_10 * flux * error * eta.unwrap_or(1.0)
-        };
-        let flux_errors: Vec<_> = fluxes.iter().zip(&errors).map(flux_error).collect();
-        Some(Self {
-            seen: measure::amplitude(&curve, &errors),
-            noise: measure::noise_amplitude(&errors),
-            eta,
-            percent: measure::percent_amplitude(&fluxes, &flux_errors)
-                .filter(|_| status == Verdict::Variable),
-            f_var: measure::fractional_variability(&fluxes, &flux_errors),
-        })
-    }
-}
-
 /// F is var / (η² e²), which gives η back.
 fn tested_etas(request: &Request, curves: &Curves, stars: usize) -> Vec<f64> {
     let parts = request.tests.iter().flat_map(NamedTest::parts);
@@ -103,6 +66,23 @@ fn tested_etas(request: &Request, curves: &Curves, stars: usize) -> Vec<f64> {
         Some((ratio / part.test.run(curves, stars).ok()?.statistic).sqrt())
     };
     parts.filter(|part| part.test.about()[0].name == FEta::ABOUT.name).filter_map(eta).collect()
+}
+
+/// The sets of light curves that overlap in time. One that has no date is a set by itself.
+pub(super) fn overlapping<'a>(
+    curves: impl Iterator<Item = &'a NightResult>,
+) -> Vec<Vec<&'a NightResult>> {
+    let (mut curves, mut sets, mut end) = (Vec::from_iter(curves), Vec::<Vec<_>>::new(), f64::NAN);
+    curves.sort_by(|a, b| a.span()[0].total_cmp(&b.span()[0]));
+    for curve in curves {
+        let [first, last] = curve.span();
+        match sets.last_mut().filter(|_| first <= end) {
+            Some(set) => set.push(curve),
+            None => sets.push(vec![curve]),
+        }
+        end = end.max(last);
+    }
+    sets
 }
 
 impl NightResult {
@@ -122,14 +102,8 @@ impl NightResult {
                 && result.outcome.as_ref().is_ok_and(|outcome| outcome.rejects(alpha))
         };
         let rejecting: Vec<_> = last.filter(rejects).map(|result| &result.test).collect();
-        let verdict = verdict::of_evidence(field.evidence, alpha);
+        let verdict = verdict::of(field.evidence, alpha);
         warnings.extend(doubts::of_outliers(&field, &rejecting, alpha));
-        if verdict > Verdict::NotVariable || !rejecting.is_empty() {
-            warnings.extend(doubts::of_conditions(&field));
-        }
-        if verdict > Verdict::NotVariable {
-            warnings.extend(doubts::of_offsets(&field, alpha));
-        }
         warnings.extend(doubts::of_stars(&field));
         // The status has the most stars that the tests were given.
         let stars = field.curves.design().stars.len();
@@ -160,6 +134,12 @@ impl NightResult {
             tested_etas: tested_etas(request, &field.curves, stars),
             tests,
             details: request.details.then(|| Details::new(&field)),
+            cause: field
+                .evidence
+                .and_then(|evidence| evidence.cause)
+                .filter(|_| field.is_explained),
+            residuals: field.residuals[0].clone(),
+            set_aside: field.set_aside,
             stars: field.stars,
             warnings,
         }
@@ -173,6 +153,11 @@ impl NightResult {
     /// The Julian date at so many hours after its first frame.
     pub fn jd(&self, hours: f64) -> Option<f64> {
         self.observed.session.start_jd.map(|start| start + hours / 24.0)
+    }
+
+    /// The Julian dates of its first frame and its last. NaN if it has no dates.
+    pub(super) fn span(&self) -> [f64; 2] {
+        [0.0, self.observed.hours().unwrap_or(0.0)].map(|hours| self.jd(hours).unwrap_or(f64::NAN))
     }
 
     /// The same time in hours since the night's first frame in any band.

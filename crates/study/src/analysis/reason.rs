@@ -1,12 +1,12 @@
 //! The reason for a night's verdict, in sentences that an observer could quote.
 
-use microvar_stats::Reason;
-use microvar_stats::field::{Change, Evidence, LEAST_FRAMES, LEAST_STARS};
+use microvar_stats::field::{Change, Evidence, LEAST_FOR_SHAPE, LEAST_FRAMES, LEAST_STARS};
+use microvar_stats::{Reason, measure};
 
 use super::field::ScreenedField;
 use crate::number::{shown_probability, significant};
-use crate::words::listed;
-use crate::{NamedTest, Verdict};
+use crate::words::{count, listed};
+use crate::{NamedTest, Verdict, conditions};
 
 /// What an answer rests on, where the stars are too few to show the night's own trends.
 pub(super) fn caveat(stars: usize) -> &'static str {
@@ -25,10 +25,25 @@ pub(super) fn caveat(stars: usize) -> &'static str {
     }
 }
 
+/// What the target does.
+fn seen(change: Change, scatter_ratio: Option<f64>) -> String {
+    match (change, scatter_ratio) {
+        (Change::Slow, _) => "changes slowly".into(),
+        (Change::Fast, _) => "changes within a few frames or across gaps".into(),
+        (Change::Scatter, Some(ratio)) => {
+            format!("scatters {} times as much as stars of its brightness", significant(ratio, 2))
+        }
+        (Change::Scatter, None) => "scatters far more than its error bars".into(),
+        (Change::Event, _) => "lies far from its usual level for some frames in a row, as in a flare or an eclipse".into(),
+        (Change::Outliers, _) => "lies far from its usual level in several frames here and there, as brief flares or eclipses would make it".into(),
+    }
+}
+
 /// `rejecting` are the formal tests that reject a constant source.
 pub(super) fn of(field: &ScreenedField, verdict: Verdict, rejecting: &[&NamedTest]) -> String {
     let (target, frames) = (field.night.name(0), field.curves.design().frames());
-    let Some(evidence @ Evidence { p, change, scatter_ratio, unconfirmed, .. }) = field.evidence
+    let Some(Evidence { p, p_of_change, change, cause, scatter_ratio, plain, untested, .. }) =
+        field.evidence
     else {
         let why = if frames < LEAST_FRAMES {
             Reason::TooFewFrames { needed: LEAST_FRAMES, found: frames }
@@ -37,50 +52,48 @@ pub(super) fn of(field: &ScreenedField, verdict: Verdict, rejecting: &[&NamedTes
         };
         return format!("{target} cannot be tested ({why}).");
     };
-    let (stars, p) =
-        (field.stars.iter().filter(|star| star.is_steady).count(), shown_probability(p));
+    let stars = field.stars.iter().filter(|star| star.is_steady).count();
+    let (p, does) = (shown_probability(p), seen(change, scatter_ratio));
     let usual = match stars {
         ..LEAST_STARS => "its own noise".into(),
         _ => format!("its own noise and the trends of the {stars} field stars"),
     };
-    let is_held_back = verdict == Verdict::PossiblyVariable && evidence.scatters_plainly();
-    let change = if is_held_back { Change::Scatter } else { change };
-    let seen = match (change, scatter_ratio) {
-        (Change::Slow, _) => "changes slowly".into(),
-        (Change::Scatter, Some(ratio)) => {
-            format!("scatters {} times as much as stars of its brightness", significant(ratio, 2))
-        }
-        _ => "changes within a few frames or across gaps".into(),
-    };
     let mut text = match verdict {
-        Verdict::Variable => format!("{target} {seen}, beyond what {usual} can explain (p = {p})."),
-        Verdict::PossiblyVariable if let Some(change) = unconfirmed => {
-            let seen = match change {
-                Change::Scatter => "scatters far more than it should",
-                _ => "changes far more than white noise would",
-            };
+        Verdict::Variable => format!("{target} {does}, beyond what {usual} can explain (p = {p})."),
+        Verdict::PossiblyVariable if let Some(cause) = cause.filter(|_| field.is_explained) => {
             format!(
-                "{target} {seen}, but there are too few field stars to show that constant stars do not (p = {p})."
-            )
-        }
-        Verdict::PossiblyVariable if stars < LEAST_STARS => {
-            format!(
-                "{target} {seen}, but there are too few field stars to be sure of it (p = {p})."
+                "{target} {does} (p = {}), but {} can explain that (with it, p = {p}).",
+                shown_probability(p_of_change),
+                conditions::in_words(cause, field.night.session.conditions.iter())
             )
         }
         Verdict::PossiblyVariable => {
-            format!("{target} {seen}, but {usual} may yet explain that (p = {p}).")
+            let does = plain.map_or(does, |plain| seen(plain, scatter_ratio));
+            match stars {
+                ..LEAST_STARS => format!(
+                    "{target} {does}, but there are too few field stars to be sure of it (p = {p})."
+                ),
+                _ => format!("{target} {does}, but {usual} may yet explain that (p = {p})."),
+            }
         }
+        _ if untested == Some(Change::Scatter) => format!(
+            "{target} shows no trend, wave or event (p = {p}), but with no error bars and under two field stars its scatter of {} mag cannot be judged: it could be noise, or change that is faster than the frames.",
+            significant(measure::variance(&field.residuals[0]).sqrt(), 2)
+        ),
+        _ if untested.is_some() => format!(
+            "{target} shows no large change (p = {p}), but it has too few frames to show a small one: that needs {LEAST_FOR_SHAPE}, and it has {frames}."
+        ),
         _ => format!("{target} changes no more than {usual} can explain (p = {p})."),
     } + caveat(stars);
+    text.extend((!field.set_aside.is_empty()).then(|| {
+        let frames = count(field.set_aside.len(), "outlying frame");
+        format!(" This sets aside {frames}, since a frame alone proves nothing.")
+    }));
     if verdict == Verdict::NotVariable {
         text += &field.detectable.map_or(" Even a large wave could have been missed.".into(), |amplitude| {
             let amplitude = significant(amplitude, 2);
             format!(" A wave of {amplitude} mag from peak to peak, with one cycle in this curve, would most likely have been seen.")
         });
-        if scatter_ratio.is_none() {
-            text += " Change that is faster than the frames would pass for noise.";
-        }
         text.extend((!rejecting.is_empty()).then(|| {
             let names = listed(rejecting.iter().map(|test| &test.name));
             format!(" A constant source is rejected by {names}, but formal tests take the noise to be white, which it seldom is.")

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::results::{FRatio, Place, ScannedSource, rank};
 use crate::words::listed;
-use crate::{Shard, field_warnings};
+use crate::{Shard, cause_name, conditions, field_warnings};
 
 /// So many unsteady stars in a row, in order of brightness, are more than chance.
 const UNSTEADY_RUN: usize = 5;
@@ -17,20 +17,29 @@ const UNSTEADY_RUN: usize = 5;
 /// Tests a shard of a field's sources, and keeps the curves of the `top` most variable. It also
 /// gives the field's warnings.
 pub(super) fn test(
-    field: &Field,
+    field: &mut Field,
     shard: Shard,
     top: usize,
     path: VectorPath,
 ) -> (Vec<ScannedSource>, Vec<String>) {
+    let taken = |read: &mut Vec<_>| conditions::for_model(std::mem::take(read));
+    let shared = taken(&mut field.conditions);
+    let of_sources: Vec<_> =
+        field.sources.iter_mut().map(|source| taken(&mut source.conditions)).collect();
     let sources = &field.sources;
-    let curves: Vec<_> = sources
-        .iter()
-        .map(|source| LightCurve { mags: &source.mags, errors: source.errors.as_deref() })
-        .collect();
-    let (survey, share) = (
-        Survey::new(model::Field { times: &field.times, sources: &curves, path }),
-        shard.of(sources.len() as u64),
-    );
+    let curves = sources.iter().zip(&of_sources).map(|(source, conditions)| LightCurve {
+        mags: &source.mags,
+        errors: source.errors.as_deref(),
+        conditions,
+    });
+    let curves: Vec<_> = curves.collect();
+    let survey = Survey::new(model::Field {
+        times: &field.times,
+        sources: &curves,
+        conditions: &shared,
+        path,
+    });
+    let share = shard.of(sources.len() as u64);
     // Every shard looks at the whole field, so that its warnings are those of a whole scan.
     let tests = survey.tests();
     let warnings = doubts(&survey, sources, &tests);
@@ -49,14 +58,15 @@ pub(super) fn test(
         .collect();
     rank(&mut results);
     for best in results.iter_mut().take(top) {
-        let mut curve = Curve::default();
-        sources
-            .iter()
-            .position(|source| source.name == best.name)
-            .inspect(|&source| survey.model.residuals(source, &mut curve));
-        let points = curve.frames.into_iter().zip(curve.values);
-        best.curve =
-            points.map(|(frame, mag)| (frame + 1, field.times[frame] / 3600.0, mag)).collect();
+        let Some(source) = sources.iter().position(|source| source.name == best.name) else {
+            continue;
+        };
+        let (mut curve, lone) = (Curve::default(), survey.model.outlying_frames(source, true));
+        survey.model.residuals(source, &mut curve);
+        let is_set_aside = |frame| best.set_aside > Some(0) && lone.binary_search(&frame).is_ok();
+        let point =
+            |(frame, mag)| (frame + 1, field.times[frame] / 3600.0, mag, is_set_aside(frame));
+        best.curve = curve.frames.into_iter().zip(curve.values).map(point).collect();
     }
     (results, warnings)
 }
@@ -107,6 +117,9 @@ fn result(name: &str, place: &Arc<Place>, mag: f64, test: SourceTest) -> Scanned
         place: place.clone(),
         frames: test.frames.0,
         p: p.map(|p| (p, libm::log10(p))),
+        p_of_change: test.evidence.map(|evidence| evidence.p_of_change),
+        cause: test.evidence.and_then(|evidence| Some(cause_name(evidence.cause?).into())),
+        set_aside: test.evidence.map(|evidence| evidence.set_aside),
         trimmed_p: p,
         q: None,
         verdict: None,

@@ -36,6 +36,12 @@ pub struct ScannedSource {
     pub frames: usize,
     /// The p of the calibrated test, and its common logarithm.
     pub p: Option<(f64, f64)>,
+    /// The p before the conditions are allowed for.
+    pub p_of_change: Option<f64>,
+    /// The name of the condition that explains most of the change, if any raises p.
+    pub cause: Option<String>,
+    /// The number of single epochs that the test sets aside.
+    pub set_aside: Option<usize>,
     /// The p without its outlying epochs. It differs from `p` only in shards of the first release.
     pub trimmed_p: Option<f64>,
     /// The false discovery rate down to it. Only a whole scan has it.
@@ -50,8 +56,9 @@ pub struct ScannedSource {
     pub indices: Indices,
     /// The enhanced F-test.
     pub enhanced_f: Option<FRatio>,
-    /// For the most variable sources, each epoch's frame from 1, time in hours and residual.
-    pub curve: Vec<(usize, f64, f64)>,
+    /// For the most variable sources, each epoch's frame from 1, time in hours and residual, and
+    /// whether it is set aside.
+    pub curve: Vec<(usize, f64, f64, bool)>,
 }
 
 /// The result of an F-test.

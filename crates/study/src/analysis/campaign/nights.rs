@@ -22,6 +22,8 @@ pub struct BandCurve {
     pub calibration: Arc<Calibration>,
     /// Its magnitudes, less any host and extinction, with their scaled errors.
     pub series: Series,
+    /// Those of them that the verdict sets aside, by their places.
+    pub set_aside: Vec<usize>,
     /// Their mean.
     pub mean: f64,
     /// The magnitudes before those corrections.
@@ -126,7 +128,11 @@ pub(super) fn of_band(
             let mut exposures: Vec<_> =
                 exposures.iter().copied().filter(|own| *own > 0.0).collect();
             let is_whole = run.len() == curve.series.0.len();
+            let is_set_aside = |place: &usize| {
+                curve.set_aside.iter().any(|time| time - run[0].time == samples[*place].time)
+            };
             let own = BandCurve {
+                set_aside: (0..samples.len()).filter(is_set_aside).collect(),
                 calibration: calibration.clone(),
                 mean: Sample::mean(&samples).mag,
                 series: Series(samples),
@@ -230,6 +236,7 @@ pub(super) fn nightly_means(
         mean: Sample::mean(&samples).mag,
         series: Series(samples),
         observed,
+        set_aside: Vec::new(),
         eta: None,
         exposure: None,
         verdict,

@@ -12,6 +12,8 @@ pub(super) struct RelativeCurve<'a> {
     pub(super) verdict: Verdict,
     /// The target, less the change that the stars share. The errors are not yet scaled.
     pub(super) series: Series,
+    /// The times of the frames that the verdict sets aside.
+    pub(super) set_aside: Vec<f64>,
     /// Each star's name and mean magnitude, with the variance of that by its error bars.
     pub(super) levels: Vec<(&'a str, f64, f64)>,
     /// Whether the errors come from error bars. If not, they count each source's noise as 1.
@@ -25,10 +27,9 @@ impl<'a> RelativeCurve<'a> {
         let used = night.stars.iter().filter(|star| star.used);
         let has_steady = used.clone().any(|star| star.is_steady);
         let stars = used.filter(|star| star.is_steady || !has_steady).map(|star| star.source);
-        // A plain change is measured even where too few stars keep it from being called variable.
-        let is_plain = night.evidence.is_some_and(|evidence| evidence.unconfirmed.is_some());
-        let verdict = if is_plain { Verdict::Variable } else { night.verdict };
-        Self::new(&night.observed, &stars.collect::<Vec<_>>(), verdict)
+        let times = &night.observed.session.times;
+        let set_aside = night.set_aside.iter().map(|&frame| times[frame]).collect();
+        Self { set_aside, ..Self::new(&night.observed, &stars.collect::<Vec<_>>(), night.verdict) }
     }
 
     /// Of a night that is too brief to test, with all its stars.
@@ -47,8 +48,11 @@ impl<'a> RelativeCurve<'a> {
         let mean_of = if is_differential { &[] } else { stars };
         let total: f64 = mean_of.iter().map(|&star| 1.0 / square(star)).sum();
         let sample = |(frame, &time): (usize, &f64)| {
-            let (mut mag, mut variance) =
-                (curves.mags(0)[frame], error(0, frame) * error(0, frame));
+            // A flux that is not positive has no magnitude.
+            let read = (curves.mags(0)[frame], error(0, frame));
+            let (mut mag, own_error) =
+                observed.session.target.faint_scale.map_or(read, |scale| scale.usual(read));
+            let mut variance = own_error * own_error;
             for &star in mean_of {
                 let share = 1.0 / square(star) / total;
                 mag -= share * (curves.mags(star)[frame] - design.sources[star].mag);
@@ -56,7 +60,15 @@ impl<'a> RelativeCurve<'a> {
             }
             Sample { time, mag, error: variance.sqrt() }
         };
-        let series = Series(design.times.iter().enumerate().map(sample).collect());
+        let series = Series(
+            design
+                .times
+                .iter()
+                .enumerate()
+                .map(sample)
+                .filter(|sample| sample.mag.is_finite())
+                .collect(),
+        );
         let of_field = ErrorScale::of_field(curves, stars, |star| square(star).sqrt());
         let of_curve = observed.session.timed.then(|| ErrorScale::of_curve(&series)).flatten();
         // Without error bars, nothing says that the target is no noisier than its stars.
@@ -65,6 +77,6 @@ impl<'a> RelativeCurve<'a> {
             _ => of_field.or(of_curve),
         };
         let levels = ties::levels(observed, stars, 0..design.frames());
-        Self { observed, verdict, series, levels, has_bars, scale }
+        Self { observed, verdict, series, set_aside: Vec::new(), levels, has_bars, scale }
     }
 }

@@ -19,10 +19,12 @@ pub struct Timescale {
     pub band: Option<String>,
     /// The points that were compared.
     pub points: usize,
-    /// The standard errors by which two of them must differ.
+    /// The standard errors by which a slope, or the difference of two points, must differ from 0.
     pub threshold: Option<f64>,
     /// The shortest doubling or halving time, or why there is none.
     pub doubling: Result<Doubling, String>,
+    /// The same from pairs of points, as papers give it.
+    pub of_pair: Option<Doubling>,
     /// The Julian date at which that change starts.
     pub jd: Option<f64>,
     /// The structure function.
@@ -42,10 +44,13 @@ impl Timescale {
         let has_errors = series.0.iter().all(|sample| sample.error.is_finite());
         let doubling = match threshold {
             _ if !night.timed => Err("the data have no times".into()),
-            _ if !has_errors => Err("nothing tells the errors".into()),
+            _ if !has_errors => Err("there are no error bars, and they cannot be estimated".into()),
             Some(threshold) if curve.verdict == Verdict::Variable => {
-                Doubling::shortest(&series, threshold).ok_or_else(|| {
-                    format!("no two points differ by {} standard errors", significant(threshold, 2))
+                Doubling::fitted(&series, threshold).ok_or_else(|| {
+                    format!(
+                        "no stretch has a slope of {} standard errors",
+                        significant(threshold, 2)
+                    )
                 })
             }
             _ if curve.verdict == Verdict::NotTested => {
@@ -53,7 +58,11 @@ impl Timescale {
             }
             _ => Err("the source is not found to vary".into()),
         };
+        let is_sought = night.timed && has_errors && curve.verdict == Verdict::Variable;
         Self {
+            of_pair: threshold
+                .filter(|_| is_sought)
+                .and_then(|threshold| Doubling::shortest(&series, threshold)),
             date: night.date.clone(),
             band: curve.calibration.band.clone(),
             points: series.0.len(),
