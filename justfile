@@ -23,7 +23,7 @@ compare *what: python
     target/venv/bin/pip install --quiet --force-reinstall --no-deps .
     target/venv/bin/python benchmarks/compare.py target/release/microvar {{ what }}
 
-# Try the verdict on the real nights in the folder `data`, and fit its prior to them. Needs Python 3.
+# Try the verdict on the real curves in the folder `data`, and fit its prior to the nights. Needs Python 3.
 trial data: python
     cargo build --release --locked
     target/venv/bin/python trial/run.py target/release/microvar {{ quote(data) }} > target/trial.mv

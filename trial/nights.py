@@ -1,8 +1,8 @@
 """Real nights as the trial uses them: each field star in turn is the target, with a known signal.
 
 A folder of nights holds index.csv (night, target, plain) and NIGHT.csv.gz (star, jd, mag and perhaps
-mag_err). Nights whose names agree up to the first underscore are of one field. `plain` is "yes" where
-the observers' own target plainly varies.
+mag_err, airmass and fwhm). Nights whose names agree up to the first underscore are of one field. `plain`
+is "yes" where the observers' own target plainly varies.
 """
 
 import zlib
@@ -12,11 +12,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from model import Floats
+from model.field import Flags, Floats, Indices
 
 MOST_TARGETS = 40  # Of a night, so that no night rules the figures.
-# The signals, and their root mean square over the star's frame-to-frame noise.
-CASES = [("none", 0), ("slow", 1), ("slow", 2), ("fast", 2)]
+# The signals, and their root mean square over the star's frame-to-frame noise. An event has its height.
+CASES = [("none", 0), ("slow", 1), ("slow", 2), ("fast", 2), ("event", 30)]
+CONDITIONS = ("airmass", "fwhm")
 FIELDS = ("whole field", "four stars")
 
 
@@ -31,6 +32,7 @@ class Night:
     times: Floats
     mags: Floats
     errors: Floats | None
+    conditions: dict[str, Floats]  # The stars' median in each frame, by the name of its column.
 
     @property
     def field(self) -> str:
@@ -43,6 +45,7 @@ class Trial:
 
     night: Night
     label: str
+    stars: Indices  # Their rows in the night.
     mags: Floats
     errors: Floats | None
 
@@ -58,7 +61,9 @@ def read_night(path: Path, name: str, target: str, is_plain: bool) -> Night:
     if "mag_err" in rows:
         bars = rows.pivot_table(index="jd", columns="star", values="mag_err")
         errors = bars.reindex_like(mags).to_numpy().T
-    return Night(name, path, target, is_plain, mags.index.to_numpy(), mags.to_numpy().T, errors)
+    medians = rows.groupby("jd")[[column for column in CONDITIONS if column in rows]].median()
+    conditions = {column: medians[column].reindex(mags.index).to_numpy() for column in medians.columns}
+    return Night(name, path, target, is_plain, mags.index.to_numpy(), mags.to_numpy().T, errors, conditions)
 
 
 def read_nights(folder: Path) -> list[Night]:
@@ -76,7 +81,12 @@ def spread(values: Floats) -> Floats:
 
 
 def signal(kind: str, times: Floats, rng: np.random.Generator) -> Floats:
-    """A fast wave, or else a random walk, a line or a slow wave, with a variance of 1."""
+    """A brightening of 1 in three frames, or a fast wave or a slow change with a variance of 1.
+
+    A slow change is a random walk, a line or a slow wave.
+    """
+    if kind == "event":
+        return np.where(np.abs(np.arange(len(times)) - len(times) // 3) <= 1, -1.0, 0.0)
     u = (times - times[0]) / np.ptp(times)
     if kind == "fast":
         curve = np.sin(2 * np.pi * (np.arange(len(u)) / rng.uniform(4, 10) + rng.random()))
@@ -103,12 +113,12 @@ def trials(night: Night) -> Iterator[Trial]:
             rows = np.concatenate([stars, [star] * len(CASES)])
             curves = mags[rows]
             curves[len(stars) :] += [s * noise * signal(k, night.times, rng) for k, s in CASES]
-            yield Trial(night, label, curves, None if night.errors is None else night.errors[rows])
+            yield Trial(night, label, stars, curves, None if night.errors is None else night.errors[rows])
 
 
-def shares(p: Floats) -> dict[str, float]:
-    """The trial's figures at alpha = 0.01. `p` has a row for each star and a column for each case."""
-    still, *moved = p.T
-    found = {f"{kind}_{size}": own < 0.01 for (kind, size), own in zip(CASES[1:], moved, strict=True)}
-    kinds = {"variable": still < 0.01, "sure": still < 1e-4, "possibly": (still >= 0.01) & (still < 0.05)}
-    return {name: float(flags.mean()) for name, flags in (kinds | found).items()}
+def shares(p: Floats, is_variable: Flags, is_possibly_variable: Flags) -> dict[str, float]:
+    """The trial's figures. Each table has a row for each star and a column for each case."""
+    counted = {"variable": is_variable[:, 0], "sure": p[:, 0] < 1e-4, "possibly": is_possibly_variable[:, 0]}
+    for (kind, size), found in zip(CASES[1:], is_variable.T[1:], strict=True):
+        counted[f"{kind}_{size}"] = found
+    return {name: float(flags.mean()) for name, flags in counted.items()}
