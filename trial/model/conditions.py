@@ -33,7 +33,8 @@ JUMP = Plausible(for_each_unit=0.002, in_all=0.1)
 DRIFT = Plausible(for_each_unit=0.002, in_all=0.04)
 COLOUR_EXTINCTION = Plausible(for_each_unit=0.04)
 EXTINCTION = Plausible(for_each_unit=0.6)
-WEATHER = Plausible(for_each_unit=0.5, in_all=0.2)
+SEEING = Plausible(for_each_unit=0.5, in_all=0.2)
+CLOUD = Plausible(for_each_unit=0.3, in_all=0.08)
 SKY = Plausible(in_all=0.05)
 BEYOND_SATURATION = Plausible(for_each_unit=1.1, in_all=0.3)
 OTHER_STARS = Plausible(for_each_unit=30)
@@ -130,8 +131,10 @@ def terms_of(cause: Cause, values: Floats, has_stars: bool) -> list[Term]:
             return terms(Kind.ROUGH, EXTINCTION, values)
         case Cause.POSITION:
             return terms(Kind.STEP, JUMP, jumps(values)) + terms(Kind.STRAIGHT, DRIFT, values)
-        case Cause.SEEING | Cause.TRANSPARENCY:
-            return terms(Kind.ROUGH, WEATHER, values)
+        case Cause.SEEING:
+            return terms(Kind.ROUGH, SEEING, values)
+        case Cause.TRANSPARENCY:
+            return terms(Kind.ROUGH, CLOUD, values)
         case Cause.SKY:
             # Its unit is unknown, so its largest size is taken as one.
             return terms(Kind.ROUGH, SKY, values / (np.abs(values).max() or 1))
