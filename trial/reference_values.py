@@ -14,7 +14,17 @@ from model.field import Cause, Condition, Field
 from model.verdict import FieldModel
 
 # What the sources do besides their waves, in fields that come with no conditions.
-BARE_SCENES = ("events", "outliers", "poor frames", "nights", "clouds", "filters", "two fields", "rounded")
+BARE_SCENES = (
+    "events",
+    "outliers",
+    "poor frames",
+    "nights",
+    "clouds",
+    "filters",
+    "two fields",
+    "rounded",
+    "shared filters",
+)
 # The same in fields that come with all the conditions. In the first, no source responds to any. With
 # "too much", the target responds by a little more than the model allows.
 SCENES_WITH_CONDITIONS = (
@@ -99,6 +109,7 @@ def effect(scene: str, frame: Frame, chance: float) -> float:
         "nights": 0.1 * sin(2 * frame.night),
         "clouds": frame.cloud,
         "filters": 0.7 * (frame.number // 2 % 3),
+        "shared filters": 0.7 * (frame.number // 2 % 3),
         "two fields": 2.0 * frame.side,
         "airmass": 0.15 * frame.airmass,
         "seeing": 0.4 * log(frame.seeing),
@@ -130,6 +141,8 @@ def simulate(seed: int, case: Case) -> Field:
         # The target shows the scene plainly, with either sign, and few stars do.
         strength = 2 * uniform() - 1
         strength = strength**5 if source else np.sign(strength) * (0.3 + 0.7 * abs(strength))
+        if case.scene == "shared filters":
+            strength += 1
         if case.scene.startswith("too much"):
             strength = float(source == 0)
         if source == 0 and case.scene == "no response":
@@ -178,7 +191,7 @@ def cases() -> list[Case]:
     for scene, (stars, frames) in product(BARE_SCENES + SCENES_WITH_CONDITIONS, sizes):
         # The error bars and the holes take turns. Holes would break a cycle of filters.
         turn = len(found) + len(found) // len(sizes)
-        has_holes = turn % 2 == 1 and frames >= 20 and scene != "filters"
+        has_holes = turn % 2 == 1 and frames >= 20 and not scene.endswith("filters")
         found.append(Case(stars, frames, every_bars[turn % 3], 0.2 if has_holes else 0.0, scene))
     return found
 

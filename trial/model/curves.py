@@ -60,10 +60,10 @@ def step_noise(values: Floats) -> float:
     return float(SD_PER_MEDIAN_STEP * (np.median(steps) or steps.mean()))
 
 
-def clip(values: Floats) -> Clipped:
+def clip(values: Floats, least_noise: float) -> Clipped:
     """Moves each outlier towards the running median of five. The curve is mirrored at its ends."""
     windows = sliding_window_view(np.pad(values, 2, mode="reflect"), 5)
-    distances, noise = values - np.median(windows, axis=1), step_noise(values)
+    distances, noise = values - np.median(windows, axis=1), max(step_noise(values), least_noise)
     is_outlier = np.abs(distances) > OUTLIER * noise
     removed = np.where(is_outlier, distances - np.sign(distances) * CLIPPED * noise, 0)
     # Beyond the ends, the curve has neither steps nor outliers.

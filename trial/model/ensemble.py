@@ -60,12 +60,12 @@ def predicted_variances(levels: Floats, typical_errors: Floats) -> Floats:
     return np.where(np.isfinite(typical_errors), typical_errors**2, scale * photon)
 
 
-def star_noise(curves: Floats, is_star: Flags) -> StarNoise:
+def star_noise(curves: Floats, roundings: Floats, is_star: Flags) -> StarNoise:
     """The variances are NaN for a source that is no star, or whose curve is too short."""
     variances, step_variances = np.full((2, len(curves)), np.nan)
     pulls = np.zeros(len(curves))
     for star in np.flatnonzero(is_star & (np.isfinite(curves).sum(axis=1) >= LEAST_FRAMES)):
-        clipped = clip(curves[star, np.isfinite(curves[star])])
+        clipped = clip(curves[star, np.isfinite(curves[star])], roundings[star])
         variances[star] = np.var(clipped.values, ddof=1) + NOISE_FLOOR
         step_variances[star] = np.mean(np.diff(clipped.values) ** 2) / 2 + NOISE_FLOOR
         pulls[star] = clipped.removed.mean()
@@ -86,7 +86,7 @@ def weights_of_others(weights: Floats) -> Floats:
 def lone_star_weight_limits(mags: Floats) -> Floats:
     """The most that each frame can weigh, which is little where the only star has an outlier."""
     limits, seen = np.full_like(mags, np.inf), np.flatnonzero(np.isfinite(mags))
-    removed = clip(mags[seen]).removed
+    removed = clip(mags[seen], least_noise=0).removed
     limits[seen[removed != 0]] = (step_noise(mags[seen]) / removed[removed != 0]) ** 2
     return limits
 
@@ -115,6 +115,7 @@ class Ensemble:
         errors = np.full_like(mags, np.nan) if field.errors is None else field.errors
         self.errors = np.where(seen & (errors > 0), errors, np.nan)
         self.typical_errors = row_medians(self.errors)
+        self.roundings = np.array([rounding(row) for row in mags])
         self.weights = is_star.astype(float)
         self.levels = fitted_levels(mags, self.weights, robust=True)
         self.predicted = predicted_variances(self.levels, self.typical_errors)
@@ -125,7 +126,7 @@ class Ensemble:
         if is_star.any():
             self.curves = self.curves - row_medians(self.curves[is_star].T)
             for _ in range(ROUNDS):
-                noise = star_noise(self.curves, is_star)
+                noise = star_noise(self.curves, self.roundings, is_star)
                 self.weigh_stars(noise)
                 self.levels = fitted_levels(mags, self.weights, robust=False)
                 self.subtract_stars(mags - (self.levels - noise.pulls)[:, None])

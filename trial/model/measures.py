@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .curves import LEAST_FRAMES, NOISE_FLOOR, clip, rounding, scatter
+from .curves import LEAST_FRAMES, NOISE_FLOOR, clip, scatter
 from .ensemble import Ensemble
 from .field import Field, Floats
 from .ratios import Ratio, slow_and_fast
@@ -65,7 +65,8 @@ def measure(
     frames, times = len(curve), field.times[ensemble.frames(source)]
     if frames < LEAST_FRAMES:
         return None
-    clipped = clip(curve)
+    least_scatter = ensemble.roundings[source]
+    clipped = clip(curve, least_scatter)
     values = trend.removed_from(source, clipped.values)
     if np.var(values, ddof=1) <= NOISE_FLOOR:
         return None
@@ -74,7 +75,6 @@ def measure(
     # A poor frame's departure is scaled down, but a good frame's is not scaled up.
     scales = np.sqrt(np.minimum(weights, 1))
     departures = (values + clipped.removed) * scales
-    least_scatter = rounding(field.mags[source])
     own_scatter = scatter(departures, least_scatter)
     variance = max(robust_variance(departures), least_scatter**2) + NOISE_FLOOR
 
@@ -84,7 +84,10 @@ def measure(
     ratios = slow_and_fast(times, np.clip(values, -reach, reach), weights)
     # Each night's offset is shared by its frames, and each but the first adds one component.
     offsets = NIGHTLY_OFFSET**2 * frames / nights
-    ratios = [ratio.allowing(offsets * min((nights - 1) / ratio.terms, 1)) for ratio in ratios]
+    ratios = [
+        ratio.allowing(offsets * min((nights - 1) / ratio.terms, 1) + max(least_scatter**2 - ratio.noise, 0))
+        for ratio in ratios
+    ]
     allowance = 0.0
     if rough is not None:
         allowance = MISFIT * float(np.mean(rough**2))

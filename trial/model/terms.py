@@ -12,6 +12,7 @@ from .trend import Trend
 CLEAR_CLOUDS = 3.0  # The least variance of the zero points, over that of the stars' noise.
 BRIGHT_SHARE = 0.15  # A source may be saturated if at most this share of the stars are brighter.
 SATURATION_LEVELS = 10  # Those that are tried.
+WITH_THE_STARS = 0.7  # The least correlation of a cycle of filters with the zero points.
 MOST_MOVEMENT = 0.025  # Of constant stars among themselves: a root mean square, in magnitudes.
 
 
@@ -28,12 +29,15 @@ def beyond_saturation(fit: Fit, log_peaks: Floats) -> list[Term]:
 
 
 def weather_terms(ensemble: Ensemble, source: int, fit: Fit, log_seeing: Floats | None) -> list[Term]:
-    """The transparency, and the peak counts that follow from it and the seeing."""
+    """The transparency, the peak counts that follow from it and the seeing, and a cycle of filters."""
     clouds = ensemble.zero_points[ensemble.frames(source)]
     if np.var(clouds, ddof=1) <= CLEAR_CLOUDS * fit.reference_share * step_noise(fit.values) ** 2:
         clouds = np.zeros_like(clouds)
     log_peaks = -0.4 * np.log(10) * clouds - (0 if log_seeing is None else 2 * log_seeing)
     terms = terms_of(Cause.TRANSPARENCY, clouds, has_stars=True)
+    for term in terms_of(Cause.FILTERS, fit.values, has_stars=True):
+        if clouds.any() and abs(np.corrcoef(term.shape, clouds)[0, 1]) > WITH_THE_STARS:
+            terms.append(term)
     star_levels = np.sort(ensemble.levels[ensemble.is_star])
     if ensemble.levels[source] <= star_levels[int(BRIGHT_SHARE * len(star_levels))]:
         terms += beyond_saturation(fit, log_peaks)

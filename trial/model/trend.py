@@ -60,7 +60,8 @@ class Trend:
         for row, star in enumerate(self.stars):
             # The factor sets the star against all the stars, itself included.
             factor = 1 - ensemble.weights[star] / ensemble.weights.sum()
-            self.curves[row, ensemble.frames(star)] = factor * clip(ensemble.curve(star)).values
+            clipped = clip(ensemble.curve(star), ensemble.roundings[star])
+            self.curves[row, ensemble.frames(star)] = factor * clipped.values
         self.is_shared = False
         if len(self.stars) >= LEAST_STARS:
             rows = scaled_rows(self.curves, self.weights)

@@ -89,7 +89,8 @@ class FieldModel:
         """Step 7: raises p to that of what is left without the shown, and then the plausible, responses."""
         ensemble, curve = self.ensemble, self.ensemble.curve(source)
         curve = curve - np.median(curve)
-        weights = np.where(clip(curve).is_alone, 0, ensemble.frame_weights(source, curve))
+        is_alone = clip(curve, ensemble.roundings[source]).is_alone
+        weights = np.where(is_alone, 0, ensemble.frame_weights(source, curve))
         reference_share = 1 - ensemble.predicted[source] / ensemble.expected[source]
         fit = Fit(self.field.times[ensemble.frames(source)], curve, weights, reference_share)
         terms = all_terms(self.field, ensemble, self.trend, source, fit)

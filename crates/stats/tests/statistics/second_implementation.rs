@@ -8,7 +8,7 @@ use microvar_stats::field::{Cause, Condition, Evidence, Field, FieldModel, Light
 use crate::common::reference;
 
 /// The scenes whose fields come with no conditions.
-const BARE_SCENES: [&str; 9] = [
+const BARE_SCENES: [&str; 10] = [
     "waves",
     "events",
     "outliers",
@@ -18,6 +18,7 @@ const BARE_SCENES: [&str; 9] = [
     "filters",
     "two fields",
     "rounded",
+    "shared filters",
 ];
 
 /// The first columns of a row.
@@ -73,7 +74,7 @@ impl Frame {
             "poor frames" if self.number % 11 == 3 => chance - 0.5,
             "nights" => 0.1 * sin(2.0 * self.night),
             "clouds" => self.cloud,
-            "filters" => 0.7 * (self.number / 2 % 3) as f64,
+            "filters" | "shared filters" => 0.7 * (self.number / 2 % 3) as f64,
             "two fields" => 2.0 * self.side,
             "airmass" => 0.15 * self.airmass,
             "seeing" | "seeing on nights" => 0.4 * log(self.seeing),
@@ -142,6 +143,7 @@ impl Case<'_> {
             size if source == 0 => size.signum() * (0.3 + 0.7 * size.abs()),
             size => pow(size, 5.0),
         };
+        let strength = strength + f64::from(self.scene == "shared filters");
         if source == 0 && self.scene == "no response" {
             (wave, rate) = (0.3, 8.0 / self.frames as f64);
         }
