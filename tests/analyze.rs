@@ -36,7 +36,7 @@ fn a_variable_star_is_screened_out_unless_the_stars_are_named() {
 }
 
 #[test]
-fn one_bad_frame_and_a_trend_with_airmass_are_warned_of() {
+fn one_bad_frame_is_warned_of_and_a_small_trend_with_airmass_is_explained() {
     let spike = with_night(|source, frame| match (source, frame) {
         (0, 3) => f64::NAN,
         (0, 20) => 0.6,
@@ -44,10 +44,10 @@ fn one_bad_frame_and_a_trend_with_airmass_are_warned_of() {
     });
     spike.run("analyze night.csv").ok().says(&["without frame 21"]);
     spike.run("analyze night.csv --exclude-frames 21").ok().says(&["not variable:"]);
-    with_night(|source, frame| if source == 0 { 0.002 * frame as f64 } else { 0.0 })
+    with_night(|source, frame| if source == 0 { 0.0005 * frame as f64 } else { 0.0 })
         .run("analyze night.csv")
         .ok()
-        .says(&["follows the airmass"]);
+        .says(&["possibly variable:", "but the airmass (`airmass`) can explain that"]);
 }
 
 #[test]
@@ -97,11 +97,10 @@ fn several_nights_give_a_row_each_and_the_duty_cycle() {
         ["variable", "not variable"]
     );
     // The nights last 59 and 30 steps.
-    assert_close(
-        &rows(&json, "tests.duty_cycle")[0]["duty_cycle"],
-        &(100.0 * 30.0 / 89.0_f64).to_string(),
-        1e-4,
-    );
+    for (column, steps) in [("duty_cycle", 59.0), ("romero_duty_cycle", 30.0_f64)] {
+        let expected = (100.0 * steps / 89.0).to_string();
+        assert_close(&rows(&json, "tests.duty_cycle")[0][column], &expected, 1e-4);
+    }
     sandbox
         .run("analyze night.csv later.csv --format latex")
         .ok()

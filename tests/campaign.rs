@@ -162,7 +162,7 @@ fn extinction_and_the_host_are_removed_and_times_come_to_rest() {
     let varying: f64 = in_r.clone().filter(|night| night["status"] == "variable").map(weight).sum();
     let expected = 100.0 * varying / in_r.map(weight).sum::<f64>();
     let sample = row(&json, "tests.sample", &[("band", "R"), ("frame", "rest")]);
-    assert_close(&sample["duty_cycle"], &expected.to_string(), 1e-12);
+    assert_close(&sample["romero_duty_cycle"], &expected.to_string(), 1e-12);
 }
 
 #[test]

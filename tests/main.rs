@@ -20,6 +20,7 @@ mod memory;
 mod own;
 mod paper;
 mod plan;
+mod promises;
 mod python;
 mod reading;
 mod real_data;

@@ -97,7 +97,9 @@ fn the_other_files_give_a_result_or_say_what_they_lack() {
     let run = runner();
     let files = [
         ("two-targets/Measurements1.dat", "", "not variable"),
-        ("mrk335/Mrk335_ztf.csv", "", "possibly variable"),
+        ("mrk335/Mrk335_ztf.csv", "", "variable"),
+        ("campaigns/oj287", "", "variable"),
+        ("campaigns/ngc6814", "", "variable"),
         ("v1023-her/AAVSOreport-20170504.txt", "--target 'V1023 Her'", "variable"),
         ("v1023-her/df_master.csv", "--target 'V1023 Her' --where Filter=I", "possibly variable"),
         ("am-her/more_data.tbl", "", "possibly variable"),

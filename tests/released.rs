@@ -18,6 +18,9 @@ const CORRECTED: &[(&str, &str, &[&str])] = &[
     ("", "calibrated", &["rejections", "rate", "low", "high", "power", "false_alarms"]),
     (".verdict", "", &["verdict", "reason"]),
     (".summary", "", &["verdict", "reason", "p", "scatter_ratio", "detectable"]),
+    (".objects", "", &["reason"]),
+    (".long_term", "", &["p", "amplitude"]),
+    (".methods", "", &["text"]),
     (
         ".duty_cycle",
         "",
@@ -26,11 +29,13 @@ const CORRECTED: &[(&str, &str, &[&str])] = &[
     ("sources", "", &["verdict", "p", "log10_p", "trimmed_p", "q", "scatter_ratio"]),
     // The curves against the mean of the stars, whose weights are that test's.
     (".field_stars", "", &["p", "scatter_ratio", "sd"]),
-    ("sources", "", &["sd"]),
+    ("sources", "", &["sd", "inverse_eta", "iqr", "reduced_chi_square"]),
     ("sources.curves", "", &["mag"]),
     (".curves", "", &["residual"]),
     // F_var, whose error bars are scaled on the field stars.
     (".summary", "", &["f_var", "f_var_error"]),
+    // The doubling time, which is fitted to a stretch of the curve. That of a pair has other columns.
+    (".timescales", "", &["kind", "timescale", "error", "jd", "interval", "change"]),
     // The enhanced F of a scan, which rejected too often in small fields.
     ("sources", "", &["enhanced_f", "df2", "enhanced_f_p"]),
 ];
@@ -40,7 +45,6 @@ const CORRECTED: &[(&str, &str, &[&str])] = &[
 const CORRECTED_IN_V1: &[(&str, &str, &[&str])] = &[
     ("power", "point_optimal", &["rejections", "rate", "low", "high"]),
     ("night_5.summary", "", &["amplitude", "noise_amplitude"]),
-    ("sources", "", &["reduced_chi_square"]),
 ];
 
 fn stored() -> Sandbox {
@@ -82,7 +86,8 @@ fn assert_results_hold(old: &Value, new: &Value) -> usize {
             |row: &&Value| !row["test"].as_str().unwrap_or_default().starts_with("calibrated");
         let [old_count, new_count] =
             [&old_rows[..], new_rows].map(|rows| rows.iter().filter(is_other).count());
-        assert_eq!(old_count, new_count, "the rows of {table}");
+        // The methods cite more than they did.
+        assert!(old_count == new_count || table.ends_with(".references"), "the rows of {table}");
         for old_row in old_rows {
             let cells = old_row.as_object().unwrap();
             let kept =
@@ -193,6 +198,11 @@ fn stored_shards_with_kept_runs_and_a_campaign_merge_whole() {
         }
     }
     assert!(assert_results_hold(&old, &merged) > 5000);
+    for (old_row, new_row) in
+        rows(&old, "campaign.timescales").iter().zip(rows(&merged, "campaign.timescales"))
+    {
+        assert!(agree(&old_row["timescale"], &new_row["pair_timescale"]), "{new_row}");
+    }
 }
 
 /// Each line of the file has a command, one of its flags or arguments, and any values that it lists.

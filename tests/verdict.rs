@@ -54,7 +54,7 @@ fn a_plain_change_is_never_not_variable_for_want_of_stars() {
     let both = |source, frame| if source < 2 { wave(0.4, frame + 8 * source) } else { 0.0 };
     let json = analyze(night(&FIELD[..3], 60, both), "");
     assert_eq!(json["verdict"], "possibly variable");
-    assert_says(&json, "reason", "too few field stars");
+    assert_says(&json, "reason", "only two field stars");
 }
 
 #[test]
@@ -151,33 +151,35 @@ fn the_reason_counts_the_nights_that_could_not_be_compared() {
 }
 
 #[test]
-fn small_offsets_between_short_nights_are_warned_of() {
-    for (size, is_warned) in [(0.04, true), (0.5, false)] {
+fn small_offsets_between_short_nights_are_no_change() {
+    for (size, verdict) in [(0.04, "not variable"), (0.5, "variable")] {
         let offsets = |_, night| if night < 2 { size } else { 0.0 };
-        let json = analyze(run_of_nights(&FIELD[..1], (4, 9), offsets), "");
-        assert_ne!(json["verdict"], "not variable");
-        let warnings = json["warnings"].to_string();
-        assert_eq!(
-            warnings.contains("offsets between nights can explain"),
-            is_warned,
-            "{warnings}"
-        );
+        assert_eq!(analyze(run_of_nights(&FIELD[..1], (4, 9), offsets), "")["verdict"], verdict);
     }
 }
 
 #[test]
-fn a_step_between_nights_that_comes_with_a_change_of_set_up_is_warned_of() {
+fn a_change_of_set_up_explains_a_small_step_between_nights() {
     for (column, before, after) in [("pier_side", "East", "West"), ("exptime", "30", "60")] {
-        for second in [before, after] {
-            let sandbox = nights(&[0.0, 0.5]);
+        for (size, second, is_explained) in
+            [(0.08, before, false), (0.08, after, true), (0.5, after, false)]
+        {
+            let sandbox = nights(&[0.0, size]);
             for (file, cell) in [("0.csv", before), ("1.csv", second)] {
                 let cells = [column].into_iter().chain(std::iter::repeat(cell));
                 sandbox.write(file, with_column(&sandbox.read(file), cells));
             }
-            let warnings = sandbox.json("analyze 0.csv 1.csv")["warnings"].to_string();
-            let is_warned =
-                warnings.contains(&format!("a step that comes with a change of {column}"));
-            assert_eq!(is_warned, second == after, "{warnings}");
+            let json = sandbox.json("analyze 0.csv 1.csv");
+            assert_eq!(
+                json["verdict"],
+                if is_explained { "possibly variable" } else { "variable" },
+                "{}",
+                json["reason"]
+            );
+            assert_eq!(
+                json["reason"].to_string().contains(&format!("(`{column}`) can explain")),
+                is_explained
+            );
         }
     }
 }
@@ -244,23 +246,28 @@ fn a_night_that_cannot_be_tested_says_so_and_counts_in_no_duty_cycle() {
 }
 
 #[test]
-fn a_step_that_comes_with_a_change_of_set_up_is_warned_of() {
+fn a_change_of_set_up_explains_a_step_that_comes_with_it_and_no_other_change() {
     let changes = [("pier_side", "East", "West"), ("exptime", "60", "90"), ("x", "512.2", "871.9")];
     for (column, before, after) in changes {
-        let warnings = |change: fn(f64) -> f64| {
+        let reason = |change: fn(f64) -> f64| {
             let text = night(
                 &FIELD,
                 60,
                 |source, frame| if source == 0 { change(frame as f64) } else { 0.0 },
             );
             let cells = [column].into_iter().chain([before; 30]).chain([after; 30]);
-            analyze(with_column(&text, cells), "")["warnings"].to_string()
+            analyze(with_column(&text, cells), "")["reason"].to_string()
         };
-        let step = warnings(|frame| 0.1 * f64::from(frame >= 30.0));
-        assert!(step.contains(&format!("a change of {column} at frame 31")), "{step}");
-        let others: [fn(f64) -> f64; 3] =
-            [|_| 0.0, |frame| 0.1 * f64::from(frame >= 8.0), |frame| 0.01 * frame];
-        assert!(others.into_iter().all(|change| !warnings(change).contains("has a step")));
+        let step = reason(|frame| 0.08 * f64::from(frame >= 30.0));
+        assert!(step.contains(&format!("(`{column}`) can explain that")), "{step}");
+        let others: [fn(f64) -> f64; 3] = [
+            |frame| 0.5 * f64::from(frame >= 30.0),
+            |frame| 0.1 * f64::from(frame >= 8.0),
+            |frame| 0.01 * frame,
+        ];
+        for other in others.map(reason) {
+            assert!(other.contains("beyond what its own noise"), "{other}");
+        }
     }
 }
 
@@ -277,14 +284,16 @@ fn a_field_that_far_exceeds_its_error_bars_is_warned_of() {
     }
 }
 
-/// Eight frames leave p large, but an eclipse of many times the stars' scatter is not constant.
+/// Eight frames leave p large, but a dip of several times the stars' scatter is not constant.
 #[test]
 fn a_source_that_scatters_far_more_than_its_stars_is_at_least_possibly_variable() {
     const DIP: [f64; 8] = [0.0, 0.02, 0.1, 0.2, 0.16, 0.06, 0.0, 0.12];
     let sandbox = Sandbox::new();
     let names = ["target", "c1", "c2", "c3", "c4", "c5"];
-    sandbox
-        .write("a.csv", night(&names, 8, |star, frame| if star == 0 { DIP[frame] } else { 0.0 }));
+    sandbox.write(
+        "a.csv",
+        night(&names, 8, |star, frame| if star == 0 { 0.5 * DIP[frame] } else { 0.0 }),
+    );
     let json = sandbox.json("analyze a.csv");
     assert!(number(&rows(&json, "tests.summary")[0]["p"]) > 0.05);
     assert_eq!(json["verdict"], "possibly variable");

@@ -32,7 +32,7 @@ OFFSET = Plausible(in_all=0.4)
 JUMP = Plausible(for_each_unit=0.002, in_all=0.1)
 DRIFT = Plausible(for_each_unit=0.002, in_all=0.04)
 COLOUR_EXTINCTION = Plausible(for_each_unit=0.04)
-EXTINCTION = Plausible(for_each_unit=0.6)
+EXTINCTION = Plausible(for_each_unit=0.4)
 SEEING = Plausible(for_each_unit=0.5, in_all=0.2)
 CLOUD = Plausible(for_each_unit=0.3, in_all=0.08)
 SKY = Plausible(in_all=0.05)
@@ -128,7 +128,8 @@ def terms_of(cause: Cause, values: Floats, has_stars: bool) -> list[Term]:
         case Cause.AIRMASS if has_stars:
             return terms(Kind.STRAIGHT, COLOUR_EXTINCTION, values)
         case Cause.AIRMASS:
-            return terms(Kind.ROUGH, EXTINCTION, values)
+            least = -COLOUR_EXTINCTION.for_each_unit
+            return [replace(raw, low=least) for raw in terms(Kind.STRAIGHT, EXTINCTION, values)]
         case Cause.POSITION:
             return terms(Kind.STEP, JUMP, jumps(values)) + terms(Kind.STRAIGHT, DRIFT, values)
         case Cause.SEEING:

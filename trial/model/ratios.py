@@ -27,10 +27,14 @@ class Ratio:
     noise: float
     terms: int  # The components in the numerator.
     frames: int
+    allowance: float = 0.0  # A further variance that is in the denominator too.
 
     def allowing(self, variance: float) -> Self:
         """The ratio to the noise and a further variance together."""
-        return replace(self, value=self.value * self.noise / (self.noise + variance))
+        before = self.noise + self.allowance
+        return replace(
+            self, value=self.value * before / (before + variance), allowance=self.allowance + variance
+        )
 
 
 def slow_components(times: Floats, values: Floats, weights: Floats, terms: int) -> Floats:

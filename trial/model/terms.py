@@ -9,6 +9,7 @@ from .field import Cause, Field, Floats
 from .response import Fit
 from .trend import Trend
 
+MOST_NOISE = 0.03  # Longer steps in a curve are its own change, and say nothing of the stars.
 CLEAR_CLOUDS = 3.0  # The least variance of the zero points, over that of the stars' noise.
 BRIGHT_SHARE = 0.15  # A source may be saturated if at most this share of the stars are brighter.
 SATURATION_LEVELS = 10  # Those that are tried.
@@ -31,7 +32,8 @@ def beyond_saturation(fit: Fit, log_peaks: Floats) -> list[Term]:
 def weather_terms(ensemble: Ensemble, source: int, fit: Fit, log_seeing: Floats | None) -> list[Term]:
     """The transparency, the peak counts that follow from it and the seeing, and a cycle of filters."""
     clouds = ensemble.zero_points[ensemble.frames(source)]
-    if np.var(clouds, ddof=1) <= CLEAR_CLOUDS * fit.reference_share * step_noise(fit.values) ** 2:
+    noise = min(step_noise(fit.values), MOST_NOISE)
+    if np.var(clouds, ddof=1) <= CLEAR_CLOUDS * fit.reference_share * noise**2:
         clouds = np.zeros_like(clouds)
     log_peaks = -0.4 * np.log(10) * clouds - (0 if log_seeing is None else 2 * log_seeing)
     terms = terms_of(Cause.TRANSPARENCY, clouds, has_stars=True)

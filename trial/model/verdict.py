@@ -99,7 +99,8 @@ class FieldModel:
         for allowed, power in ((shown, 1), (shown + plausible, PLAUSIBLE_POWER)):
             if response := fit.response(allowed):
                 rest = self.measure(source, curve - response.values, response.rough)
-                p = max(p, calibration.p(rest) ** power if rest else 1.0)
-                if p > WORTH_EXPLAINING:
-                    break
+                of_rest = calibration.p(rest) ** power if rest else 1.0
+                if of_rest > max(p, WORTH_EXPLAINING):
+                    return of_rest
+                p = max(p, of_rest)
         return p

@@ -1,6 +1,7 @@
 use crate::calendar::nights;
 use crate::condition::{self, Condition};
-use crate::faint::FaintScale;
+use crate::faint::{self, FaintScale};
+use crate::median::median;
 use crate::pick::pick;
 use crate::time_scale::TimeScale;
 
@@ -17,8 +18,10 @@ pub struct Source {
     pub estimated_error: Option<f64>,
     /// Whether this is the reference that differential input implies. Its magnitudes are all 0.
     pub pivot: bool,
-    /// The scale of `mags`, if the source has fluxes at or below zero.
-    pub faint_scale: Option<FaintScale>,
+    /// The scale of each of `mags`, if the source has fluxes at or below zero.
+    pub faint_scales: Option<Vec<FaintScale>>,
+    /// Whether the user vouches that it was on the detector in every frame.
+    pub is_always_in_view: bool,
     /// What was measured of this source alone, such as its position.
     pub conditions: Vec<Condition>,
 }
@@ -30,25 +33,53 @@ impl Source {
         Self { name: name.to_owned(), mags, errors, pivot: true, ..Self::default() }
     }
 
+    /// The scale of its magnitude in a frame.
+    pub fn scale(&self, frame: usize) -> FaintScale {
+        self.faint_scales.as_ref().map_or(FaintScale::USUAL, |scales| scales[frame])
+    }
+
     /// Whether it has a positive flux in a frame, as a comparison star needs.
     pub(crate) fn is_seen(&self, frame: usize) -> bool {
-        let mag = self.mags[frame];
-        self.faint_scale.map_or(mag, |scale| scale.usual((mag, 0.0)).0).is_finite()
+        self.scale(frame).convert((self.mags[frame], 0.0), FaintScale::USUAL).0.is_finite()
+    }
+
+    /// Puts a curve that has faint scales on new ones, or with `None` on the usual scale.
+    fn rescale(&mut self, scales: Option<Vec<FaintScale>>) {
+        let Some(old) = std::mem::replace(&mut self.faint_scales, scales.clone()) else { return };
+        let new = |frame: usize| scales.as_ref().map_or(FaintScale::USUAL, |scales| scales[frame]);
+        convert(&mut self.mags, &mut self.errors, |frame, mag| old[frame].convert(mag, new(frame)));
     }
 
     /// The same curve in the usual magnitudes, with NaN where its flux is not positive.
     pub(crate) fn on_usual_scale(mut self) -> Self {
-        if let Some(scale) = self.faint_scale.take() {
-            convert(&mut self.mags, &mut self.errors, |mag| scale.usual(mag));
-        }
+        self.rescale(None);
         self
+    }
+
+    /// Moves the limit of its faint scale with the stars' [`zero_points`](crate::zero_points). A cloud takes
+    /// nothing from a flux of 0, and so only then can those be subtracted from all its magnitudes.
+    pub fn follow_stars(&mut self, zero_points: &[f64]) {
+        let limits = self
+            .faint_scales
+            .iter()
+            .flatten()
+            .zip(zero_points)
+            .map(|(scale, zero)| scale.limit - zero);
+        if let Some(limit) = median(limits) {
+            self.rescale(Some(
+                zero_points.iter().map(|zero| FaintScale { limit: limit + zero }).collect(),
+            ));
+        }
     }
 
     /// The frames at an end of a night in which it abruptly has no flux, as if it were off the detector.
     pub fn vanished(&self, times: &[f64]) -> Vec<usize> {
-        let Some(scale) = self.faint_scale else { return Vec::new() };
+        if self.faint_scales.is_none() || self.is_always_in_view {
+            return Vec::new();
+        }
         let of_night = |night: std::ops::Range<usize>| {
-            let frames = scale.vanished(&self.mags[night.clone()])?;
+            let beyond = night.clone().map(|frame| self.mags[frame] - self.scale(frame).limit);
+            let frames = faint::vanished(&Vec::from_iter(beyond))?;
             Some(night.start + frames.start..night.start + frames.end)
         };
         nights(times).into_iter().filter_map(of_night).flatten().collect()
@@ -66,6 +97,7 @@ impl Source {
             mags: pick(&self.mags, frames),
             errors: errors.filter(|errors| !is_estimated(errors)),
             conditions: condition::at(&self.conditions, frames),
+            faint_scales: self.faint_scales.as_deref().map(|scales| pick(scales, frames)),
             ..*self
         }
     }
@@ -118,6 +150,17 @@ impl Field {
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
     }
 
+    /// Lets the faint scale of each source that has one follow the other sources.
+    pub(crate) fn with_faint_scales_on_stars(mut self) -> Self {
+        if self.sources.iter().any(|source| source.faint_scales.is_some()) {
+            let stars = self.sources.iter().filter(|source| source.faint_scales.is_none());
+            let zero_points =
+                faint::zero_points(stars.map(|star| &star.mags[..]), self.times.len());
+            self.sources.iter_mut().for_each(|source| source.follow_stars(&zero_points));
+        }
+        self
+    }
+
     /// Drops all frames but these.
     pub(crate) fn keep(&mut self, frames: &[usize]) {
         self.sources.iter_mut().for_each(|source| *source = source.at(frames));
@@ -131,11 +174,11 @@ impl Field {
 pub(crate) fn convert(
     values: &mut [f64],
     errors: &mut Option<Vec<f64>>,
-    new: impl Fn((f64, f64)) -> (f64, f64),
+    new: impl Fn(usize, (f64, f64)) -> (f64, f64),
 ) {
     let (mut errors, mut unknown) = (errors.iter_mut().flatten(), f64::NAN);
-    for value in values {
+    for (frame, value) in values.iter_mut().enumerate() {
         let error = errors.next().unwrap_or(&mut unknown);
-        (*value, *error) = new((*value, *error));
+        (*value, *error) = new(frame, (*value, *error));
     }
 }

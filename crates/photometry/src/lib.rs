@@ -40,7 +40,7 @@ mod words;
 pub use calendar::{DAY, DAYTIME_GAP, iso_date, nights};
 pub use condition::{Condition, ConditionKind};
 pub use error::Error;
-pub use faint::FaintScale;
+pub use faint::{FaintScale, zero_points};
 pub use field::{Field, Source};
 pub use hint::{Hint, Spelling, shell_word};
 pub use input::held::{HeldColumn, HeldTables, HeldValues};

@@ -54,11 +54,12 @@ impl FileSet {
         let tables: Vec<Result<Vec<_>>> = self.tables().par_iter().map(read_table).collect();
         let several = tables.len() > 1;
         let found = tables.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().flatten();
-        if several {
-            assemble::join(found.collect())
+        let fields = if several {
+            assemble::join(found.collect())?
         } else {
-            Ok(found.map(|FieldWithOrigin { field, .. }| field).collect())
-        }
+            found.map(|FieldWithOrigin { field, .. }| field).collect()
+        };
+        Ok(fields.into_iter().map(Field::with_faint_scales_on_stars).collect())
     }
 }
 

@@ -21,6 +21,9 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    pub(crate) const STRONGEST_FIRST: [Self; 4] =
+        [Self::Variable, Self::PossiblyVariable, Self::NotVariable, Self::NotTested];
+
     /// Its words, as results show them.
     pub fn name(self) -> &'static str {
         match self {
@@ -68,10 +71,11 @@ pub(crate) fn of(finding: Option<impl Into<Finding>>, alpha: Alpha) -> Verdict {
     finding.map_or(Verdict::NotTested, |finding| finding.into().verdict(alpha))
 }
 
-/// Whether the curve's change would earn it a stronger verdict than its p does, but for the conditions.
+/// Whether the curve's change would earn it a stronger verdict than its p does, but for a condition.
 pub(crate) fn is_explained(finding: Finding, alpha: Alpha) -> bool {
     let by = |p: f64| Finding { p, p_of_change: p, is_plain: false, ..finding }.verdict(alpha);
     by(finding.p_of_change) > by(finding.p)
+        || (finding.is_plain && by(finding.p) < Verdict::PossiblyVariable)
 }
 
 impl Finding {

@@ -1,6 +1,6 @@
 //! From values as written to magnitudes, with every kind of missing value as NaN.
 
-use crate::faint::{FaintScale, usual_magnitude};
+use crate::faint::FaintScale;
 use crate::field::{Source, convert};
 use crate::layout::{Series, Uncertainty};
 use crate::magnitudes::{IMPOSSIBLE, MAG_PER_FRACTION, NEAR_ZERO};
@@ -126,14 +126,13 @@ impl Reading<'_> {
             self.put_in_magnitudes(&mut mags, errors.as_deref_mut().unwrap_or_default());
         } else {
             self.put_in_fluxes(&mut mags, errors.as_deref_mut().unwrap_or_default());
-            faint_scale = FaintScale::of(&mags, errors.as_deref(), self.keep_flagged);
+            faint_scale = FaintScale::of(&mags, errors.as_deref());
             match faint_scale {
                 Some(_) => missing.with_zero_flux.push(name.clone()),
                 None => missing.non_positive = blank(&mut mags, |flux| flux <= 0.0),
             }
-            convert(&mut mags, &mut errors, |flux| {
-                faint_scale.map_or_else(|| usual_magnitude(flux), |scale| scale.magnitude(flux))
-            });
+            let scale = faint_scale.unwrap_or(FaintScale::USUAL);
+            convert(&mut mags, &mut errors, |_, flux| scale.magnitude(flux));
         }
         let mut estimated_error = None;
         if let Some(bars) = &mut errors {
@@ -157,7 +156,20 @@ impl Reading<'_> {
                 unusable.for_each(|(mag, _)| *mag = f64::NAN);
             }
         }
-        (Source { name, mags, errors, estimated_error, faint_scale, ..Source::default() }, missing)
+        let faint_scales = faint_scale.map(|scale| vec![scale; mags.len()]);
+        let is_always_in_view = self.keep_flagged;
+        (
+            Source {
+                name,
+                mags,
+                errors,
+                estimated_error,
+                faint_scales,
+                is_always_in_view,
+                ..Source::default()
+            },
+            missing,
+        )
     }
 
     /// Gives magnitudes their usual sign, and errors in magnitudes.

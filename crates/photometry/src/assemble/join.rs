@@ -156,6 +156,10 @@ fn join_band(curves: &[FieldWithOrigin]) -> Result<Option<Field>> {
             mags: placed(star, &source.mags),
             errors: source.errors.as_ref().map(|errors| placed(star, errors)),
             conditions: conditions.map(|each| each.with(placed(star, &each.values))).collect(),
+            faint_scales: source
+                .faint_scales
+                .as_ref()
+                .map(|scales| vec![scales[0]; frames.times.len()]),
             ..*source
         }
     });

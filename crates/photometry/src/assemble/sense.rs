@@ -18,6 +18,8 @@ use crate::words::{clip, count, list};
 const WIDEST_RANGE: f64 = 15.0;
 /// Normalised and relative fluxes are positive and smaller than this, and most magnitudes larger.
 const LARGEST_NORMALISED: f64 = 6.0;
+/// Fluxes that change much are hardly ever known to this share of their size, and magnitudes often are.
+const LEAST_FLUX_ERROR: f64 = 0.0015;
 /// The fastest cameras take a frame in a millisecond.
 const SHORTEST_STEP: f64 = 0.5e-3;
 /// No light curve has a gap this long, but times cut short by different constants do.
@@ -144,9 +146,11 @@ fn assumed_magnitudes(field: &Field, table: &Table, may_refuse: bool) -> Result<
     let is_plainly_flux = all_in(0.9, 1.1) || all_in(IMPOSSIBLE, f64::INFINITY);
     let is_lone = field.sources.len() == 1;
     let mags = &field.sources[0].mags;
+    let error = median(field.sources[0].errors.iter().flatten().copied());
+    let is_too_precise = error.is_some_and(|error| error < LEAST_FLUX_ERROR * levels[0]);
     let doubt = if is_plainly_flux || (is_lone && all_in(0.0, NEAR_ZERO)) {
         Some(format!("values near {}", levels[0]))
-    } else if field.are_magnitudes_assumed && vary_like_fluxes(mags) {
+    } else if field.are_magnitudes_assumed && !is_too_precise && vary_like_fluxes(mags) {
         extremes(mags.iter().copied())
             .map(|(low, high)| format!("values from {low:.2} to {high:.2}"))
     } else {

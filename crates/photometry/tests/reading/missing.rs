@@ -1,6 +1,6 @@
 //! What is a missing value, and what is not.
 
-use microvar_photometry::{Field, ReadOptions, Selection, sessions};
+use microvar_photometry::{FaintScale, Field, ReadOptions, Selection, sessions};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -40,10 +40,10 @@ fn fluxes_at_or_below_zero_are_data_on_a_linear_scale() {
     let (source, limit) = (eclipse(&["25", "0", "-25"]).sources.remove(0), -4.247_425);
     assert_close(&source.mags[..1], &[-7.5], 1e-12);
     assert_close(&source.mags[3..6], &[0.5, 1.0, 1.5].map(|x| limit + 1.085_736 * x), 1e-6);
-    assert_close(&source.errors.unwrap()[3..6], &[0.217_147; 3], 1e-6);
-    let scale = source.faint_scale.unwrap();
-    assert_close(&[scale.usual((source.mags[3], 0.2)).0], &[-3.494_850], 1e-6);
-    assert!(scale.usual((source.mags[5], 0.2)).0.is_nan());
+    assert_close(&source.errors.as_ref().unwrap()[3..6], &[0.217_147; 3], 1e-6);
+    let usual =
+        |frame: usize| source.scale(frame).convert((source.mags[frame], 0.2), FaintScale::USUAL).0;
+    assert_close(&[usual(3), usual(5)], &[-3.494_850, NAN], 1e-6);
 }
 
 #[test]
@@ -51,7 +51,7 @@ fn markers_among_fluxes() {
     for cells in [["0", "0"], ["-1", "-1"], ["0", "-99"], ["-999", "-9999"], ["99999", "0"]] {
         let source = eclipse(&cells).sources.remove(0);
         assert_close(&source.mags[3..5], &[NAN; 2], 0.0);
-        assert_eq!(source.faint_scale, None);
+        assert_eq!(source.faint_scales, None);
     }
 }
 

@@ -95,7 +95,7 @@ fn curve_panel(title: String, y_label: &str, aspect: f64, series: Vec<Series>) -
 /// Points as x, y and the half length of y's error bar. Those that are not finite are left out.
 /// The marks of the frames that the verdict sets aside, if there are any. They are drawn over the curve.
 fn set_aside(points: impl IntoIterator<Item = (f64, f64)>) -> Option<Series> {
-    const COLOUR: usize = 4;
+    const COLOUR: usize = 1;
     let marks =
         series("set aside", Style::Points, COLOUR, points.into_iter().map(|(x, y)| (x, y, None)));
     (!marks.marks.is_empty()).then_some(marks)

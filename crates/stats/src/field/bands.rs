@@ -52,7 +52,7 @@ pub fn p_of_agreement(first: &[(f64, f64)], second: &[(f64, f64)]) -> f64 {
     let [(a, a_scatter), (b, b_scatter)] = [a, b].map(|values| {
         let mut curve = Curve { values, ..Curve::default() };
         curve.subtract_median();
-        let scatter = robust_scatter(&curve.values, &mut curve.scratch);
+        let scatter = robust_scatter(&curve.values, 0.0, &mut curve.scratch);
         curve
             .values
             .iter_mut()

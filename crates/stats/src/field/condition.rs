@@ -1,6 +1,6 @@
 //! What else can change a measured magnitude, and by how much it plausibly does.
 
-use crate::measure::variance;
+use crate::measure::{mean, variance};
 use crate::order::{greatest_size, median};
 
 /// A reason for a change other than the source itself. Where two explain it alike, the first is named.
@@ -41,7 +41,7 @@ pub struct Condition {
 }
 
 /// The most that a condition plausibly gives, in magnitudes.
-struct Plausible {
+pub(super) struct Plausible {
     for_each_unit: f64,
     in_all: f64,
 }
@@ -55,10 +55,16 @@ const JUMP: Plausible = Plausible { for_each_unit: 0.002, ..STEP };
 const DRIFT: Plausible = Plausible { in_all: 0.04, ..JUMP };
 /// For each airmass: the extinction of one colour against another, and all of it if there are no stars.
 const COLOUR_EXTINCTION: Plausible = Plausible { for_each_unit: 0.04, in_all: f64::INFINITY };
-const EXTINCTION: Plausible = Plausible { for_each_unit: 0.6, in_all: f64::INFINITY };
-/// For each factor of e in the seeing, or each magnitude of cloud, as a host galaxy, a neighbour or
-/// saturation gives. A larger response shows in the jitter.
-const WEATHER: Plausible = Plausible { for_each_unit: 0.5, in_all: 0.08 };
+const EXTINCTION: Plausible = Plausible { for_each_unit: 0.4, in_all: f64::INFINITY };
+/// For each factor of e in the seeing, as a host galaxy or a neighbour gives.
+const SEEING: Plausible = Plausible { for_each_unit: 0.5, in_all: 0.2 };
+/// For each magnitude that the stars lose, as colour gives where that is the airmass's doing.
+const CLOUD: Plausible = Plausible { for_each_unit: 0.3, in_all: 0.08 };
+/// For the whole range of the sky's brightness, as at dawn.
+const SKY: Plausible = Plausible { for_each_unit: f64::INFINITY, in_all: 0.05 };
+/// For each factor of e by which the peak would pass the level of saturation. The source cannot lose more
+/// than it gains.
+pub(super) const BEYOND_SATURATION: Plausible = Plausible { for_each_unit: 1.1, in_all: 0.3 };
 /// The other conditions count only if the jitter proves them.
 const NOTHING: Plausible = Plausible { for_each_unit: 0.0, in_all: 0.0 };
 /// For each magnitude by which the stars move among themselves, where no night could move them so.
@@ -98,21 +104,37 @@ pub(super) struct Term {
     pub(super) limits: (f64, f64),
 }
 
+impl Term {
+    /// `None` if the shape is flat.
+    pub(super) fn new(
+        cause: Cause,
+        kind: Kind,
+        shape: Vec<f64>,
+        plausible: &Plausible,
+    ) -> Option<Self> {
+        let [low, high] =
+            [f64::min, f64::max].map(|pick| shape.iter().copied().fold(f64::NAN, pick));
+        let most = plausible.for_each_unit.min(plausible.in_all / (high - low));
+        let least = if cause == Cause::Saturation { 0.0 } else { -most };
+        (high > low).then_some(Self { cause, kind, shape, limits: (least, most) })
+    }
+}
+
 impl Cause {
     /// The shapes that it can give to a curve, with their plausible sizes. `values` are those in the
     /// curve's frames, or for `Filters` the curve itself.
     pub(super) fn terms(self, mut values: Vec<f64>, has_stars: bool) -> Vec<Term> {
         use Cause::*;
-        if matches!(self, Seeing | Saturation | Sky | Exposure) {
+        if matches!(self, Seeing | Saturation | Exposure) {
             values.iter_mut().for_each(|value| *value = libm::log(*value));
         }
         fill_gaps(&mut values);
-        let term = |kind, shape: Vec<f64>, plausible: &Plausible| {
-            let [low, high] =
-                [f64::min, f64::max].map(|pick| shape.iter().copied().fold(f64::NAN, pick));
-            let most = plausible.for_each_unit.min(plausible.in_all / (high - low));
-            (high > low).then_some(Term { cause: self, kind, shape, limits: (-most, most) })
-        };
+        if self == Sky {
+            // Its unit is unknown, so its largest size is taken as one.
+            let largest = greatest_size(&values);
+            values.iter_mut().for_each(|value| *value /= largest);
+        }
+        let term = |kind, shape, plausible| Term::new(self, kind, shape, plausible);
         let terms = match self {
             Flip => each_label(&values).map(|shape| term(Kind::Step, shape, &STEP)).collect(),
             Instrument => {
@@ -126,13 +148,22 @@ impl Cause {
             }
             Filters => vec![cycle(&values).and_then(|shape| term(Kind::Step, shape, &ANYTHING))],
             Airmass if has_stars => vec![term(Kind::Straight, values, &COLOUR_EXTINCTION)],
-            Airmass => vec![term(Kind::Rough, values, &EXTINCTION)],
+            Airmass => {
+                // A curve with no stars may be raw, and dimmed by the air, or differential already.
+                let least = -COLOUR_EXTINCTION.for_each_unit;
+                vec![
+                    term(Kind::Straight, values, &EXTINCTION)
+                        .map(|raw| Term { limits: (least, raw.limits.1), ..raw }),
+                ]
+            }
             Position => {
                 vec![term(Kind::Step, jumps(&values), &JUMP), term(Kind::Straight, values, &DRIFT)]
             }
-            Seeing | Transparency => vec![term(Kind::Rough, values, &WEATHER)],
+            Seeing => vec![term(Kind::Rough, values, &SEEING)],
+            Transparency => vec![term(Kind::Rough, values, &CLOUD)],
             Stars => vec![term(Kind::Rough, values, &OTHER_STARS)],
-            Sky | Saturation => vec![term(Kind::Rough, values, &NOTHING)],
+            Sky => vec![term(Kind::Rough, values, &SKY)],
+            Saturation => vec![term(Kind::Rough, values, &NOTHING)],
         };
         terms.into_iter().flatten().collect()
     }
@@ -159,25 +190,27 @@ fn each_label(values: &[f64]) -> impl Iterator<Item = Vec<f64>> {
     labels.into_iter().take(MOST_LABELS).skip(1).map(shape)
 }
 
-/// The levels of a curve that goes round a few of them, twice or more, with equally many frames at each.
+/// The level of each frame, if the curve goes round a few flat ones, with mostly equally many frames at each.
 fn cycle(mags: &[f64]) -> Option<Vec<f64>> {
     const MOST_FILTERS: usize = 5;
-    /// The share of the variance that such levels leave, at most.
-    const LEFT: f64 = 0.1;
-    let steps: Vec<_> = mags.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    let longest = greatest_size(&steps);
-    let turn = 1 + steps.iter().position(|step| step.abs() > longest / MOST_FILTERS as f64)?;
-    let pattern = |filters: usize| {
-        let (mut sums, filter) = (vec![(0.0, 0.0); filters], |frame: usize| frame / turn % filters);
-        for (frame, mag) in mags.iter().enumerate() {
-            sums[filter(frame)] = (sums[filter(frame)].0 + mag, sums[filter(frame)].1 + 1.0);
-        }
-        Vec::from_iter(
-            (0..mags.len()).map(|frame| sums[filter(frame)]).map(|(sum, count)| sum / count),
-        )
-    };
-    let fits = |levels: &Vec<f64>| variance(levels) > (1.0 - LEFT) * variance(mags);
-    (2..=MOST_FILTERS.min(mags.len() / (2 * turn))).map(pattern).find(fits)
+    const LEAST_TURNS: usize = 3;
+    /// The share of the variance that such levels leave at most, and that of the turns that are of one length.
+    const LEFT: f64 = 0.02;
+    const REGULAR: f64 = 0.75;
+    let mut sorted = mags.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    let gap = (sorted[sorted.len() - 1] - sorted[0]) / (2 * MOST_FILTERS) as f64;
+    let filters: Vec<_> = sorted.chunk_by(|a, b| b - a < gap).collect();
+    let means: Vec<_> = filters.iter().map(|filter| mean(filter)).collect();
+    let level = |mag: &f64| means[filters.partition_point(|filter| filter[0] <= *mag) - 1];
+    let levels: Vec<_> = mags.iter().map(level).collect();
+    let mut turns: Vec<_> = levels.chunk_by(|a, b| a == b).map(|turn| turn.len() as f64).collect();
+    let usual = median(&mut turns);
+    let regular = turns.iter().filter(|&&frames| frames == usual).count();
+    let is_cycle = filters.len() <= MOST_FILTERS
+        && turns.len() >= LEAST_TURNS * filters.len()
+        && regular as f64 >= REGULAR * turns.len() as f64;
+    (is_cycle && variance(&levels) > (1.0 - LEFT) * variance(mags)).then_some(levels)
 }
 
 /// The sum of the jumps up to each frame.

@@ -52,6 +52,8 @@ pub struct Curve {
     pub frames: Vec<usize>,
     /// The magnitudes.
     pub values: Vec<f64>,
+    /// The [`rounding`](LightCurve::rounding) of its source, which its noise is never under.
+    pub(super) rounding: f64,
     /// The frames that clipping has changed.
     pub(super) outliers: Vec<Outlier>,
     /// Room to work in.
@@ -104,15 +106,27 @@ pub(crate) fn gather(all: &[f64], frames: &[usize], own: &mut Vec<f64>) {
     }
 }
 
-/// The standard deviation of normal noise that has the same median departure. Where most values are
-/// equal, as coarsely rounded ones are, the least departure stands in.
+/// The standard deviation of normal noise that has the same median departure, or `least` if that is more.
 #[inline(always)]
-pub(super) fn robust_scatter(departures: &[f64], sizes: &mut Vec<f64>) -> f64 {
+pub(super) fn robust_scatter(departures: &[f64], least: f64, sizes: &mut Vec<f64>) -> f64 {
     sizes.clear();
     sizes.extend(departures.iter().map(|departure| departure.abs()));
-    let typical = Some(median(sizes)).filter(|&typical| typical > 0.0);
-    let least = || sizes.iter().copied().filter(|&size| size > 0.0).fold(f64::INFINITY, f64::min);
-    SD_PER_MAD * typical.unwrap_or_else(least)
+    (SD_PER_MAD * median(sizes)).max(least).max(NOISE_FLOOR.sqrt())
+}
+
+impl LightCurve<'_> {
+    /// Half of the last digit, if the magnitudes have three decimals or fewer. Most of them can then be
+    /// equal, and their scatter is no measure of their noise.
+    pub(super) fn rounding(&self) -> f64 {
+        let is_multiple = |digit: f64| {
+            !self.mags.iter().any(|mag| (mag / digit - (mag / digit).round()).abs() > 1e-6)
+        };
+        let is_zero = || self.mags.iter().all(|&mag| mag == 0.0);
+        [0.1, 0.01, 0.001]
+            .into_iter()
+            .find(|&digit| is_multiple(digit) && !is_zero())
+            .map_or(0.0, |digit| 0.5 * digit)
+    }
 }
 
 impl Curve {
@@ -202,7 +216,7 @@ impl Curve {
         if 2 * self.scratch.iter().filter(|&&step| step > least_median).count()
             <= self.scratch.len()
         {
-            let limit = OUTLIER * self.step_noise();
+            let limit = OUTLIER * self.step_noise().max(self.rounding);
             let (values, last) = (&mut self.values, self.frames.len() - 1);
             self.scratch.clear();
             self.scratch.extend([values[2], values[1]].iter().chain(&*values));
@@ -214,8 +228,16 @@ impl Curve {
                     let smooth = median(&mut { *near });
                     let excess = *value - smooth;
                     if excess.abs() > limit {
-                        let steps = (near[1] - near[0]).abs().max((near[4] - near[3]).abs());
-                        let is_alone = excess.abs() > ALONE * steps;
+                        // The mirrored frames beyond the ends show no step of the neighbours.
+                        let before = f64::from(place > 1) * (near[1] - near[0]).abs();
+                        let after = f64::from(place + 1 < last) * (near[4] - near[3]).abs();
+                        let mut is_alone = excess.abs() > ALONE * before.max(after);
+                        let is_beside = |other: &&mut Outlier| {
+                            other.place + 1 == place && other.excess * excess > 0.0
+                        };
+                        if let Some(neighbour) = self.outliers.last_mut().filter(is_beside) {
+                            (neighbour.is_alone, is_alone) = (false, false);
+                        }
                         let clipped = smooth + (limit * (CLIPPED / OUTLIER)).copysign(excess);
                         self.outliers.push(Outlier { place, excess: *value - clipped, is_alone });
                         *value = clipped;

@@ -46,6 +46,9 @@ impl FieldModel<'_> {
                 return None;
             }
         }
+        // The noise of two like curves of N frames differs by about 1 / √N, and this one may be quiet.
+        let margin = 1.0 + MARGIN / (noise.values.len() as f64).sqrt();
+        noise.values.iter_mut().for_each(|value| *value *= margin);
         let mut trial = noise.clone();
         let (times, frames) = (self.field.times, &noise.frames);
         let (first, last) = (times[frames[0]], times[frames[frames.len() - 1]]);
@@ -75,8 +78,7 @@ impl FieldModel<'_> {
             let middle = (low * high).sqrt();
             *if is_found(middle) { &mut high } else { &mut low } = middle;
         }
-        // The noise of two like curves of N frames differs by about 1 / √N, and this one may be quiet.
-        Some(high * (1.0 + MARGIN / (frames.len() as f64).sqrt()))
+        Some(high)
     }
 }
 

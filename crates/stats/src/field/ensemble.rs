@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use rayon::prelude::*;
 
-use super::curve::{Curve, Field, LEAST_FRAMES, LightCurve, NOISE_FLOOR, robust_scatter};
+use super::curve::{Curve, Field, LEAST_FRAMES, LightCurve, NOISE_FLOOR, Outlier, robust_scatter};
 use super::levels;
 use super::parallel::{SOURCES_PER_PART, each_source, frame_sums};
 use crate::order::{median, median_of, sorted_by_key, upper_tenth};
@@ -43,6 +43,7 @@ pub(super) struct Ensemble {
     pub(super) stars: usize,
     /// The frames in which the stars disagree, each with the most that the root of its weight can be.
     pub(super) poor_frames: Vec<(usize, f64)>,
+    roundings: Vec<f64>,
     /// What each star's outliers add to its level.
     pulls: Vec<f64>,
     /// For each star, one over the square of the distance from the median at which it counts half.
@@ -59,7 +60,7 @@ pub(super) struct Ensemble {
 #[inline(always)]
 fn tamed(distance: f64, wildness: f64) -> f64 {
     let square = wildness * distance * distance;
-    distance / (1.0 + square * square)
+    distance / (1.0 + (square * square) * (square * square))
 }
 
 #[inline(always)]
@@ -109,6 +110,7 @@ impl Ensemble {
             typical_noise: 0.0,
             stars: 0,
             poor_frames: Vec::new(),
+            roundings: each_source(field, |(), source| field.sources[source].rounding()),
             pulls: vec![0.0; epochs.len()],
             wildness: vec![0.0; epochs.len()],
             medians: median_zero_points(field, |star| levels[star], &stars),
@@ -153,10 +155,20 @@ impl Ensemble {
 
     /// Finds the frames in which several stars are far from their usual magnitudes.
     fn judge_frames(&mut self, field: Field, stars: &[usize]) {
+        if let [star] = stars {
+            // A lone star has only its own neighbouring frames to disagree with.
+            let mut curve = Curve::default();
+            curve.fill(field.sources[*star].mags.iter().copied());
+            let noise = curve.step_noise();
+            curve.clip();
+            let poor =
+                |outlier: &Outlier| (curve.frames[outlier.place], noise / outlier.excess.abs());
+            return self.poor_frames = curve.outliers.iter().map(poor).collect();
+        }
         let (mut curve, mut distances) = (Curve::default(), vec![Vec::new(); field.times.len()]);
         for &star in stars.iter().step_by(stars.len().div_ceil(JUDGES).max(1)) {
             self.residuals(field, star, &mut curve).subtract_median();
-            let usual = robust_scatter(&curve.values, &mut curve.scratch);
+            let usual = robust_scatter(&curve.values, curve.rounding, &mut curve.scratch);
             for (&frame, value) in curve.frames.iter().zip(&curve.values) {
                 distances[frame].push(value.abs() / usual);
             }
@@ -245,6 +257,7 @@ impl Ensemble {
     ) -> &'c mut Curve {
         let (centre, weight) = (self.centre(source), self.weights[source]);
         let (mags, wildness) = (field.sources[source].mags, self.wildness[source]);
+        curve.rounding = self.roundings[source];
         let frames = mags.iter().zip(&self.medians).zip(&self.sums).zip(&self.totals);
         curve.fill(frames.map(|(((mag, median), sum), &total)| {
             let others =

@@ -1,13 +1,15 @@
 //! Step 5: flares, eclipses and outbursts, which lie far from the rest of the curve.
 
+use super::change::Change;
 use super::curve::Outlier;
 use crate::Real;
 use crate::order::{greatest_size, upper_tenth};
 
 /// For a run of so many frames, the departure that about one constant star in a thousand exceeds, in
 /// units of its scatter. Each run is made of two of the one before.
-const RUNS: [(usize, f64); 4] = [(2, 90.0), (3, 11.0), (5, 8.0), (9, 6.0)];
-/// That share of the stars, and the power of the departure with which it falls.
+const RUNS: [(usize, f64); 4] = [(2, 65.0), (3, 11.0), (5, 8.0), (9, 6.0)];
+/// That share of the stars, and the power of the departure with which it falls. Beyond the limit it
+/// falls exponentially too, so that a great flare counts among many objects.
 const RUN_TAIL: (f64, f64) = (1e-3, 3.0);
 /// The runs of quiet stars stay under this share of their limits. Where they do not, the limits rise.
 const QUIET: f64 = 0.3;
@@ -17,6 +19,9 @@ const FAR_OUT: f64 = 12.0;
 const USUAL_OUTLIERS: (f64, f64) = (0.4, 200.0);
 /// The power of that count with which its chance falls.
 const OUTLIER_TAIL: f64 = 4.0;
+/// A source is not called constant if its run has a p under the first, or if it has the second more
+/// outliers than the stars have.
+const PLAIN: (f64, f64) = (0.01, 3.5);
 
 /// How far some frames of a curve lie from the rest.
 #[derive(Clone, Copy, Debug, Default)]
@@ -65,10 +70,19 @@ impl Events {
         Self { run: high(|star| star.run), outliers: high(|star| star.outliers) }
     }
 
+    /// The kind of event that is too plain for the source to be called constant, if there is one.
+    pub(super) fn plain(self, usual: Self) -> Option<Change> {
+        let kinds = [
+            (self.run_p(usual) < PLAIN.0, Change::Event),
+            (self.outliers - usual.outliers > PLAIN.1, Change::Outliers),
+        ];
+        kinds.into_iter().find(|kind| kind.0).map(|kind| kind.1)
+    }
+
     /// The chance that a constant source has such a run.
     pub(super) fn run_p(self, usual: Self) -> f64 {
         let run = self.run / (usual.run / QUIET).max(1.0);
-        (RUN_TAIL.0 * Real::exp(-RUN_TAIL.1 * Real::ln(run))).min(1.0)
+        (RUN_TAIL.0 * Real::exp(-RUN_TAIL.1 * Real::ln(run) - (run - 1.0).max(0.0))).min(1.0)
     }
 
     /// The chance that a constant source has so many outliers in so many frames. One proves nothing.

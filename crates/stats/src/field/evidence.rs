@@ -1,5 +1,6 @@
 //! Step 6: one p for a source, from its measures against the stars of its block.
 
+use super::change::Change;
 use super::condition::Cause;
 use super::events::Events;
 use super::excess::{BANDS, Posterior, white_noise_p};
@@ -14,7 +15,7 @@ pub const LEAST_STARS: usize = 3;
 const NO_FIELD_FACTORS: (f64, f64) = (5.0, 3.0);
 /// A source is not called constant if it scatters this many times as much as like stars or, with no
 /// stars, as its error bars.
-pub const PLAIN_SCATTER: f64 = 4.0;
+pub const PLAIN_SCATTER: f64 = 3.0;
 /// Nor is it if the stars are too few, and white noise gives its slow or fast ratio less often than this.
 const PLAIN_RATIO: f64 = 1e-4;
 /// The shares of alpha. Slow change is the usual case, and the hardest to tell. Runs and outliers each
@@ -25,21 +26,8 @@ pub(super) const SCATTER_SHARE: f64 = 0.04;
 const EVENT_SHARE: f64 = 0.2;
 /// Outliers whose own p is under this are part of the change, and so are not set aside.
 const REAL_OUTLIERS: f64 = 0.01;
-
-/// A way in which a source can vary.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Change {
-    /// Up to about three cycles in the curve.
-    Slow,
-    /// From there down to a period of about four frames.
-    Fast,
-    /// Faster than the frames, so that only its scatter shows it.
-    Scatter,
-    /// Some frames in a row lie far from the rest, as in a flare or an eclipse.
-    Event,
-    /// Many single frames lie far from the rest, as when events are briefer than the time between frames.
-    Outliers,
-}
+/// A curve with a greater p shows no change that an outlier could be part of.
+const NO_CHANGE: f64 = 0.05;
 
 /// What the model says of one source.
 #[derive(Clone, Copy, Debug)]
@@ -59,8 +47,10 @@ pub struct Evidence {
     /// The kind of change that could not be looked for: slow change in very few frames, or scatter
     /// with neither stars nor error bars.
     pub untested: Option<Change>,
-    /// The number of single frames that were set aside.
+    /// The number of outlying frames that were set aside.
     pub set_aside: usize,
+    /// Whether those are only the ones that stand alone, since the others may be part of the change.
+    pub(super) keeps_runs: bool,
 }
 
 /// What the stars of one block say of constant sources.
@@ -131,7 +121,7 @@ impl<'a> Calibration<'a> {
         ];
         let mut least = sizes.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
         let scatters = scatter_ratio.unwrap_or(over_errors.sqrt()) > PLAIN_SCATTER;
-        let mut plain = scatters.then_some(Change::Scatter);
+        let mut plain = scatters.then_some(Change::Scatter).or(events.plain(usual));
         let bands = [(Change::Slow, SLOW_SHARE), (Change::Fast, FAST_SHARE)];
         for (band, (ratio, (change, share))) in ratios.into_iter().flatten().zip(bands).enumerate()
         {
@@ -146,6 +136,7 @@ impl<'a> Calibration<'a> {
             }
         }
         let p = Some(p_from(least.0)).filter(|&p| p <= interest)?;
+        let keeps_runs = p < NO_CHANGE || plain.is_some();
         let untested = [(ratios.is_none(), Change::Slow), (scatter_p.is_none(), Change::Scatter)];
         Some(Evidence {
             p,
@@ -155,7 +146,12 @@ impl<'a> Calibration<'a> {
             scatter_ratio,
             plain,
             untested: untested.into_iter().find(|kind| kind.0).map(|kind| kind.1),
-            set_aside: if outliers_bound < REAL_OUTLIERS { 0 } else { summary.lone_frames },
+            set_aside: match keeps_runs {
+                true if outliers_bound < REAL_OUTLIERS => 0,
+                true => summary.lone_outliers,
+                false => summary.outliers,
+            },
+            keeps_runs,
         })
     }
 }

@@ -12,7 +12,7 @@ use crate::Real;
 use crate::distribution::scaled_normal_tail;
 use crate::order::median;
 
-/// What real nights say of the log excess in one band. `trial/fit_prior.py` fits all but the last.
+/// What real nights say of the log excess in one band. `docs/verdict.md` says how it was fitted.
 struct Prior {
     /// The mean and the spread of the nights' centres.
     centre: (f64, f64),

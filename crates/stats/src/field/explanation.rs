@@ -8,6 +8,7 @@ use super::evidence::{Calibration, Evidence};
 use super::model::FieldModel;
 use super::response::{Fit, Response};
 use super::summary::{Room, Summary};
+use crate::measure::correlation;
 
 /// A curve with a greater p has no change to explain.
 const WORTH_EXPLAINING: f64 = 0.1;
@@ -16,10 +17,12 @@ const MISFIT: f64 = 0.1;
 /// A response that is only plausible must leave a curve that looks constant, so the p of that is
 /// raised to this power. Part of any slow signal looks like the airmass, and would otherwise be lost.
 const PLAUSIBLE_POWER: f64 = 3.0;
+/// The least correlation of a cycle of filters with the stars' zero points.
+const WITH_THE_STARS: f64 = 0.7;
 
 impl FieldModel<'_> {
     /// All the shapes that something other than the source can give to its curve in these frames.
-    fn terms(&self, source: usize, Curve { frames, values, .. }: &Curve) -> Vec<Term> {
+    fn terms(&self, source: usize, frames: &[usize], fit: &Fit) -> Vec<Term> {
         let part = |all: &[f64]| {
             let mut part = Vec::new();
             gather(all, frames, &mut part);
@@ -30,23 +33,34 @@ impl FieldModel<'_> {
         let conditions = self.field.conditions.iter().chain(self.field.sources[source].conditions);
         let mut terms: Vec<_> =
             conditions.flat_map(|each| each.cause.terms(part(&each.values), has_stars)).collect();
-        let find = |cause: Cause| terms.iter().find(|term| term.cause == cause);
-        if let (Some(seeing), None, true) =
-            (find(Cause::Seeing), find(Cause::Saturation), has_stars)
-        {
-            // Where the file has no peak counts, they follow from the clouds and the seeing.
-            let peak = |(zero_point, ln_seeing): (&f64, &f64)| {
-                libm::exp(-0.4 * LN_10 * zero_point - 2.0 * ln_seeing)
+        let has_clouds = fit.exceeds_reference_noise(&zero_points);
+        let zero_points = if has_clouds { zero_points } else { vec![0.0; frames.len()] };
+        if has_stars {
+            // The peak counts follow from the clouds and the seeing, even where the recorded ones are cut off.
+            let seeing =
+                terms.iter().find(|term| term.cause == Cause::Seeing).map(|term| &term.shape);
+            let ln_peak = |frame: usize| {
+                -0.4 * LN_10 * zero_points[frame]
+                    - 2.0 * seeing.map_or(0.0, |ln_seeing| ln_seeing[frame])
             };
-            let peaks = zero_points.iter().zip(&seeing.shape).map(peak).collect();
-            terms.extend(Cause::Saturation.terms(peaks, has_stars));
+            let ln_peaks: Vec<_> = (0..frames.len()).map(ln_peak).collect();
+            let has_seeing = seeing.is_some();
+            terms.extend(
+                (self.levels()[source] <= self.bright_level)
+                    .then(|| fit.saturation(&ln_peaks))
+                    .flatten(),
+            );
+            let peaks = has_seeing.then(|| ln_peaks.into_iter().map(libm::exp).collect());
+            terms.extend(peaks.into_iter().flat_map(|peaks| Cause::Saturation.terms(peaks, true)));
         }
-        // With stars, a change of filter shows as one of transparency.
-        terms.extend(if has_stars {
-            Cause::Transparency.terms(zero_points, true)
-        } else {
-            Cause::Filters.terms(values.clone(), false)
-        });
+        // The stars must change with the filters too.
+        let is_shared = |term: &Term| {
+            !has_stars || correlation(&term.shape, &zero_points).abs() > WITH_THE_STARS
+        };
+        terms.extend(
+            Cause::Filters.terms(fit.values.to_vec(), has_stars).into_iter().filter(is_shared),
+        );
+        terms.extend(Cause::Transparency.terms(zero_points, has_stars));
         let trend = self.trend.as_ref().map(|trend| trend.of_others(source));
         if let Some((shape, size)) = trend.filter(|&(_, size)| size > MOST_TREND) {
             let scale = size * (shape.len() as f64).sqrt();
@@ -68,7 +82,7 @@ impl FieldModel<'_> {
         calibration: &mut Calibration,
         room: &mut Room,
     ) -> Evidence {
-        if evidence.p > WORTH_EXPLAINING {
+        if evidence.p > WORTH_EXPLAINING && evidence.plain.is_none() {
             return evidence;
         }
         let (mut curve, mut times, mut roots) = (residuals(), Vec::new(), Vec::new());
@@ -85,7 +99,7 @@ impl FieldModel<'_> {
         let reference = 1.0 - self.ensemble.predicted[source] / self.expected[source];
         let fit = Fit { values: &curve.values, times: &times, roots: &roots, reference };
 
-        let terms = self.terms(source, &curve);
+        let terms = self.terms(source, &curve.frames, &fit);
         let shown = fit.shown(&terms);
         let plausible = terms.into_iter().filter(|term| term.kind != Kind::Step);
         let (all, mut explained) =
@@ -97,9 +111,9 @@ impl FieldModel<'_> {
             let p = rest.map_or(1.0, |rest| libm::pow(rest.p, power));
             if p > explained.p {
                 explained = Evidence { p, cause: Some(response.cause), ..evidence };
-            }
-            if explained.p > WORTH_EXPLAINING {
-                break;
+                if p > WORTH_EXPLAINING {
+                    break;
+                }
             }
         }
         explained

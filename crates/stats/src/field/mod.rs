@@ -8,6 +8,7 @@
 
 mod bands;
 mod between_nights;
+mod change;
 mod condition;
 mod curve;
 mod detectable;
@@ -28,10 +29,11 @@ mod trend;
 
 pub use bands::{p_of_agreement, p_of_bands};
 pub use between_nights::{NightlyChange, between_nights};
+pub use change::Change;
 pub use condition::{Cause, Condition};
 pub use curve::{Curve, Field, LEAST_FOR_SHAPE, LEAST_FRAMES, LightCurve};
 pub(crate) use curve::{dot, gather, sum_of, sum_of_pairs};
-pub use evidence::{Change, Evidence, LEAST_STARS, PLAIN_SCATTER};
+pub use evidence::{Evidence, LEAST_STARS, PLAIN_SCATTER};
 pub use model::FieldModel;
 pub(crate) use parallel::each_source;
 pub use screening::Assessment;

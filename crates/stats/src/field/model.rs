@@ -19,6 +19,8 @@ const LEVELLED: f64 = 0.05;
 /// Sources with this many times the median number of frames were seen on more nights or pointings,
 /// each of which adds an offset. They are judged among themselves, if there are this many.
 const LONGER: (f64, usize) = (1.5, 10);
+/// A source may be saturated if at most this share of the steady stars are brighter.
+const BRIGHT_SHARE: f64 = 0.15;
 
 /// A field whose sources have been measured. The time is linear in the measurements, but for sorts.
 pub struct FieldModel<'a> {
@@ -32,6 +34,8 @@ pub struct FieldModel<'a> {
     /// The sources that can be tested.
     pub(super) blocks: Vec<Vec<Summary>>,
     by_brightness: Vec<usize>,
+    /// A source that is this bright may be saturated.
+    pub(super) bright_level: f64,
     is_levelled: bool,
 }
 
@@ -51,9 +55,13 @@ impl<'a> FieldModel<'a> {
                 .reference_variances(|star| (typical_errors[star] * typical_errors[star]).max(0.0)),
             blocks: Vec::new(),
             by_brightness: sorted_by_key(0..levels.len(), |source| levels[source]),
+            bright_level: f64::NAN,
             is_levelled: false,
             ensemble,
         };
+        let mut stars = model.by_brightness.iter().filter(|&&source| model.is_star(source));
+        let bright = stars.nth((BRIGHT_SHARE * model.ensemble.stars as f64) as usize);
+        model.bright_level = bright.map_or(f64::NAN, |&star| model.levels()[star]);
         let summaries = each_source(
             field,
             #[inline(always)]
@@ -152,8 +160,18 @@ impl<'a> FieldModel<'a> {
         found
     }
 
-    /// The frames in which a source lies far from its running median: all, or only those that stand alone.
-    pub fn outlying_frames(&self, source: usize, must_be_alone: bool) -> Vec<usize> {
+    /// The frames in which a source lies far from its running median.
+    pub fn outlying_frames(&self, source: usize) -> Vec<usize> {
+        self.outliers(source, false)
+    }
+
+    /// Those of them that were set aside in finding this evidence.
+    pub fn set_aside(&self, source: usize, evidence: Option<Evidence>) -> Vec<usize> {
+        let evidence = evidence.filter(|evidence| evidence.set_aside > 0);
+        evidence.map_or(Vec::new(), |evidence| self.outliers(source, evidence.keeps_runs))
+    }
+
+    fn outliers(&self, source: usize, must_be_alone: bool) -> Vec<usize> {
         let mut curve = Curve::default();
         self.ensemble.residuals(self.field, source, &mut curve).clip();
         let chosen = curve.outliers.iter().filter(|outlier| outlier.is_alone || !must_be_alone);

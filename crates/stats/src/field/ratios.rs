@@ -31,12 +31,19 @@ pub(super) struct Ratio {
     pub(super) noise: f64,
     /// The number of components in the numerator.
     pub(super) terms: f64,
+    /// A further variance that is in the denominator too.
+    allowance: f64,
 }
 
 impl Ratio {
     /// The ratio to the noise and a further variance together.
     pub(super) fn allowing(self, variance: f64) -> Self {
-        Self { value: self.value * self.noise / (self.noise + variance), ..self }
+        let before = self.noise + self.allowance;
+        Self {
+            value: self.value * before / (before + variance),
+            allowance: self.allowance + variance,
+            ..self
+        }
     }
 }
 
@@ -190,12 +197,14 @@ impl Basis {
             dof: (slow_dof as f64, effective(rest_dof)),
             noise: rest,
             terms: slow_dof as f64,
+            allowance: 0.0,
         };
         let fast = Ratio {
             value: fast / noise,
             dof: (effective(fast_dof), effective(noise_dof)),
             noise,
             terms: fast_dof as f64,
+            allowance: 0.0,
         };
         [slow, fast]
     }

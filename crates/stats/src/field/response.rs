@@ -3,8 +3,9 @@
 //! A response may have any size if the source follows the condition's jitter from frame to frame,
 //! which no real signal does. Otherwise it must be of a plausible size.
 
-use super::condition::{Cause, Kind, Term};
-use super::curve::{dot, sum_of};
+use super::condition::{BEYOND_SATURATION, Cause, Kind, Term};
+use super::curve::{Curve, dot, sum_of};
+use crate::measure::variance;
 use crate::order::median;
 
 /// The jitter proves a response at this many standard errors, which chance gives once in a hundred.
@@ -116,6 +117,35 @@ impl Fit<'_> {
     /// The slope of the whole curve against a shape.
     fn slope(&self, shape: &[f64]) -> f64 {
         Slope::new(&self.weighted(self.values), &self.weighted(shape)).value
+    }
+
+    /// Whether the stars' zero points change by clearly more than their own noise, which is in the curve too.
+    pub(super) fn exceeds_reference_noise(&self, zero_points: &[f64]) -> bool {
+        const CLEARLY: f64 = 3.0;
+        /// Longer steps in a curve are its own change, and say nothing of the stars.
+        const MOST_NOISE: f64 = 0.03;
+        let noise =
+            Curve { values: self.values.to_vec(), ..Curve::default() }.step_noise().min(MOST_NOISE);
+        variance(zero_points) > CLEARLY * self.reference * noise * noise
+    }
+
+    /// The part of the logarithm of the peak counts above the level of saturation that fits best, if any does.
+    pub(super) fn saturation(&self, peaks: &[f64]) -> Option<Term> {
+        const LEVELS: u32 = 10;
+        let [low, high] =
+            [f64::min, f64::max].map(|pick| peaks.iter().copied().fold(f64::NAN, pick));
+        let curve = self.weighted(self.values);
+        let above = |place: u32| {
+            let level = low + (high - low) * f64::from(place) / f64::from(LEVELS);
+            let shape: Vec<_> = peaks.iter().map(|peak| (peak - level).max(0.0)).collect();
+            let weighted = self.weighted(&shape);
+            (dot(&curve, &weighted) / dot(&weighted, &weighted).sqrt(), shape)
+        };
+        let (_, shape) = (0..LEVELS)
+            .map(above)
+            .filter(|level| level.0 > 0.0)
+            .max_by(|a, b| a.0.total_cmp(&b.0))?;
+        Term::new(Cause::Saturation, Kind::Rough, shape, &BEYOND_SATURATION)
     }
 
     /// The responses that the curve's own jitter shows, each with the sizes that it allows.

@@ -3,7 +3,7 @@
 
 use crate::Real;
 
-/// The usual spread of the stars' log variances about their line. `trial/fit_prior.py` fits it.
+/// The usual spread of the stars' log variances about their line. It was fitted to real nights.
 const USUAL_WIDTH: f64 = 0.41;
 /// That spread counts as this many stars, so that two real ones suffice.
 const PRIOR_STARS: f64 = 4.0;

@@ -38,8 +38,9 @@ pub(super) struct Summary {
     /// Its variance over that of its error bars and the systematic error. NaN if it has no error bars.
     pub(super) over_errors: f64,
     pub(super) events: Events,
-    /// The number of outliers that stand alone.
-    pub(super) lone_frames: usize,
+    /// The number of its outliers, and of those that stand alone.
+    pub(super) outliers: usize,
+    pub(super) lone_outliers: usize,
 }
 
 /// Room to work in.
@@ -96,8 +97,10 @@ impl FieldModel<'_> {
         } else {
             f64::NAN
         };
-        let variance = variance_of(departures, &mut curve.scratch) + NOISE_FLOOR;
-        let scatter = robust_scatter(departures, &mut curve.scratch);
+        let rounding = curve.rounding;
+        let variance =
+            variance_of(departures, &mut curve.scratch).max(rounding * rounding) + NOISE_FLOOR;
+        let scatter = robust_scatter(departures, rounding, &mut curve.scratch);
         // `max` makes 0 of the NaN of a source without error bars.
         let least = bars.max(0.0) + f64::from(nights > 1) * systematic + allowance;
         let events = Events::of(departures, &curve.outliers, roots, scatter.max(least.sqrt()));
@@ -108,8 +111,12 @@ impl FieldModel<'_> {
         }
         // Each night's offset is shared by its frames, and they add one component each but the first.
         let offsets = NIGHTLY_OFFSET * NIGHTLY_OFFSET * frames as f64 / nights as f64;
-        let with_offsets =
-            |ratio: Ratio| ratio.allowing(offsets * ((nights - 1) as f64 / ratio.terms).min(1.0));
+        let with_offsets = |ratio: Ratio| {
+            ratio.allowing(
+                offsets * ((nights - 1) as f64 / ratio.terms).min(1.0)
+                    + (rounding * rounding - ratio.noise).max(0.0),
+            )
+        };
         let has_shape = frames >= LEAST_FOR_SHAPE;
         Some(Summary {
             source,
@@ -127,7 +134,8 @@ impl FieldModel<'_> {
             ),
             over_errors: variance / (bars + systematic + allowance),
             events,
-            lone_frames: curve.outliers.iter().filter(|outlier| outlier.is_alone).count(),
+            outliers: curve.outliers.len(),
+            lone_outliers: curve.outliers.iter().filter(|outlier| outlier.is_alone).count(),
         })
     }
 

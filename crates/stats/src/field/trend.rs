@@ -1,8 +1,10 @@
 //! Step 2: the trend that the stars share, as their first principal component.
 
+use std::sync::OnceLock;
+
 use super::curve::{Curve, Field, dot, gather, sum_of};
 use super::ensemble::Ensemble;
-use crate::order::median;
+use crate::order::{greatest_size, median};
 
 /// With fewer stars than this, taking out their trend helped little on real nights.
 const LEAST_STARS: usize = 4;
@@ -24,8 +26,10 @@ struct Component {
 }
 
 pub(super) struct Trend {
-    /// The stars that define it, each with the component of the others.
-    panel: Vec<(usize, Component)>,
+    /// The stars that define it, each with the component of the others once that is needed.
+    panel: Vec<(usize, OnceLock<Component>)>,
+    /// Their weights and curves.
+    curves: Vec<(f64, Vec<f64>)>,
     common: Component,
     /// Whether it is taken out of every curve. It is not if the stars are few, or white noise could give it.
     is_shared: bool,
@@ -73,6 +77,10 @@ fn first_component(rows: &[Vec<f64>]) -> Component {
         shape.iter_mut().zip(row).for_each(|(sum, value)| *sum += share * value);
     }
     normalise(&mut shape);
+    // A component has no sign of its own, but the bends of a response do. So its extreme is made positive.
+    if !shape.contains(&greatest_size(&shape)) {
+        shape.iter_mut().for_each(|value| *value = -*value);
+    }
     let mut coefficients: Vec<_> = rows.iter().map(|row| dot(row, &shape)).collect();
     let size = (dot(&coefficients, &coefficients) / count as f64).sqrt();
     let middle = median(&mut coefficients);
@@ -109,22 +117,19 @@ impl Trend {
         let is_shared = stars.len() >= LEAST_STARS && common.size > chance_size(&rows);
         let mean_weight = curves.iter().map(|star| star.0).sum::<f64>() / stars.len() as f64;
         let unit = 1.0 / (mean_weight * frames as f64).sqrt();
-        let without = |place: usize| {
-            first_component(&scaled_rows(
-                curves[..place].iter().chain(&curves[place + 1..]),
-                frames,
-            ))
-        };
-        Some(Self {
-            panel: stars.into_iter().zip((0..).map(without)).collect(),
-            common,
-            is_shared,
-            unit,
-        })
+        let panel = stars.into_iter().map(|star| (star, OnceLock::new())).collect();
+        Some(Self { panel, curves, common, is_shared, unit })
     }
 
+    /// That of the stars other than the source.
     fn component(&self, source: usize) -> &Component {
-        self.panel.iter().find(|(star, _)| *star == source).map_or(&self.common, |star| &star.1)
+        let Some(place) = self.panel.iter().position(|(star, _)| *star == source) else {
+            return &self.common;
+        };
+        let others = self.curves[..place].iter().chain(&self.curves[place + 1..]);
+        self.panel[place]
+            .1
+            .get_or_init(|| first_component(&scaled_rows(others, self.common.shape.len())))
     }
 
     /// The shape of the other stars' trend, and its root mean square in the typical one.

@@ -73,9 +73,13 @@ impl Night {
 
     pub(crate) fn field<T>(&self, path: VectorPath, with: impl FnOnce(Field) -> T) -> T {
         let errors = |source: usize| self.errors.as_ref().map(|errors| &errors[source][..]);
-        let curve = |source: usize| LightCurve { mags: &self.mags[source], errors: errors(source) };
+        let curve = |source: usize| LightCurve {
+            mags: &self.mags[source],
+            errors: errors(source),
+            conditions: &[],
+        };
         let sources: Vec<_> = (0..self.mags.len()).map(curve).collect();
-        with(Field { times: &self.times, sources: &sources, path })
+        with(Field { times: &self.times, sources: &sources, conditions: &[], path })
     }
 
     /// Calls `with` with the target's assessment against the stars that behave.

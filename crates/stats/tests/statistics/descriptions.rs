@@ -3,7 +3,7 @@
 use microvar_stats::measure::*;
 use microvar_stats::method::anova::Anova;
 use microvar_stats::method::chi_square::ChiSquare;
-use microvar_stats::{Alpha, Noise, Test, carrying_frames, follows, white_noise};
+use microvar_stats::{Alpha, Noise, Test, carrying_frames, white_noise};
 
 use crate::common::{Night, assert_close};
 
@@ -40,14 +40,9 @@ fn a_large_offset_costs_no_digits() {
         |values: &[f64], by: f64| values.iter().map(|value| value + by).collect::<Vec<_>>();
     let (x, y) =
         ([1.0, 2.0, 4.0, 4.0, 7.0, 8.0, 9.0, 9.5, 12.0, 13.0, 13.5], square_wave(11, 0.0, 0.25, 1));
-    let near: Vec<_> = x.iter().zip(&y).map(|(x, y)| x + y).collect();
     let measures = |by: f64| {
         let curves = night(&[&shifted(&x, by), &shifted(&y, -by), &[by; 11]], &[]).curves();
-        [
-            variance(&shifted(&x, by)),
-            follows(&shifted(&near, by), &shifted(&x, by)).unwrap(),
-            Test::from(Anova).run(&curves, 1).unwrap().statistic,
-        ]
+        [variance(&shifted(&x, by)), Test::from(Anova).run(&curves, 1).unwrap().statistic]
     };
     for (far, near) in measures(1e9).into_iter().zip(measures(1.0)) {
         assert_close(far, near, 1e-11, "a measure");
@@ -58,7 +53,12 @@ fn a_large_offset_costs_no_digits() {
 fn edge_cases_of_the_measures() {
     assert!(median(&mut [1.0, f64::NAN, 2.0]).is_nan());
     assert_eq!(fractional_variability(&[1.0, 1.0], &[0.0, 0.0]), None);
-    assert_close(duty_cycle(&[(true, 1.0), (false, 0.25)]).unwrap(), 20.0, 1e-14, "duty cycle");
+    assert_close(
+        romero_duty_cycle(&[(true, 1.0), (false, 0.25)]).unwrap(),
+        20.0,
+        1e-14,
+        "duty cycle",
+    );
     // Three normal values have an expected range of 3 / √π.
     let expected = (9.0 / std::f64::consts::PI - 2.0).sqrt();
     assert_close(noise_amplitude(&[1.0; 3]).unwrap(), expected, 1e-9, "three frames");
@@ -98,21 +98,6 @@ fn two_sources_share_their_white_noise_equally() {
         .into_iter()
         .for_each(|noise| assert_close(noise, 0.1, 1e-12, "noise"));
     assert_eq!(white_noise(&night(&[&[17.0; 9], &[16.0; 9]], &[]).curves()), None);
-}
-
-#[test]
-fn a_curve_follows_a_condition_if_the_correlation_is_strong_and_significant() {
-    // Two square waves of different periods are uncorrelated, so r = a / hypot(a, b).
-    let found = |frames: usize, r: f64| {
-        let condition = square_wave(frames, 2.0, 0.5, 1);
-        let other = square_wave(frames, 17.0, (1.0 - r * r).sqrt(), 2);
-        let curve: Vec<_> = condition.iter().zip(other).map(|(x, y)| 2.0 * r * x + y).collect();
-        follows(&curve, &condition)
-    };
-    assert_close(found(40, 0.71).unwrap(), 0.71, 1e-12, "r");
-    assert_eq!(found(40, 0.7), None);
-    // Fisher and Yates's 1% point for 6 degrees of freedom is 0.8343.
-    assert_eq!([0.834, 0.835].map(|r| found(8, r).is_some()), [false, true]);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use microvar_stats::field::{Assessment, Change, between_nights};
 use microvar_stats::measure::median_of;
 use microvar_stats::method::calibrated::Calibrated;
 use microvar_stats::method::chi_square::ChiSquare;
-use microvar_stats::{Alpha, Test, VectorPath, carrying_frames, follows, jumps, white_noise};
+use microvar_stats::{Alpha, Test, VectorPath, carrying_frames, white_noise};
 
 use crate::common::{Night, Normals, assert_close};
 
@@ -55,14 +55,25 @@ fn the_assessment_the_test_and_the_survey_agree() {
 
 #[test]
 fn each_kind_of_change_is_seen_and_named() {
-    for (period, kind) in [(50.0, Change::Slow), (6.0, Change::Fast), (2.3, Change::Scatter)] {
+    let kinds =
+        [(50.0, 0.03, Change::Slow), (6.0, 0.03, Change::Fast), (2.3, 0.1, Change::Scatter)];
+    for (period, amplitude, kind) in kinds {
         let mut night = Night::noise(3, 60, 12);
         night.times = (0..60).map(f64::from).collect();
         for (mag, time) in night.mags[0].iter_mut().zip(&night.times) {
-            *mag += 0.1 * libm::sin(std::f64::consts::TAU * time / period);
+            *mag += amplitude * libm::sin(std::f64::consts::TAU * time / period);
         }
         let evidence = night.assess(|field| field.evidence[0].unwrap());
         assert!(evidence.p < 0.01 && evidence.change == kind, "{evidence:?}");
+    }
+    for (step, kind) in [(1, Change::Event), (20, Change::Outliers)] {
+        let mut night = Night::noise(3, 200, 12);
+        night.mags[0].iter_mut().skip(10).step_by(step).take(9).for_each(|mag| *mag += 0.2);
+        let evidence = night.assess(|field| field.evidence[0].unwrap());
+        assert!(
+            evidence.p < 0.01 && evidence.change == kind && evidence.set_aside == 0,
+            "{evidence:?}"
+        );
     }
 }
 
@@ -104,7 +115,7 @@ fn a_large_wave_is_found_with_two_stars_one_or_none() {
 fn a_short_or_flat_curve_is_not_tested() {
     let mut flat = Night::noise(1, 30, 0);
     flat.mags[0].fill(16.0);
-    for night in [Night::noise(1, 5, 4), flat] {
+    for night in [Night::noise(1, 3, 4), flat] {
         assert!(night.assess(|field| field.evidence[0].is_none()));
     }
 }
@@ -188,21 +199,11 @@ fn the_detectable_amplitude_is_that_of_the_noise_and_needs_enough_frames() {
     let mut flickering = Night::noise(1, 100, 8);
     flickering.mags[0].iter_mut().step_by(2).for_each(|mag| *mag += 0.5);
     assert_eq!(detectable(&flickering), None);
-    assert_eq!(detectable(&Night::noise(1, 6, 0)), None);
+    assert_eq!(detectable(&Night { errors: None, ..Night::noise(1, 6, 0) }), None);
 }
 
 #[test]
-fn a_jump_in_a_condition_is_told_from_its_drift() {
-    let drift: Vec<_> = (0..8).map(|frame| 100.0 + 0.25 * f64::from(frame)).collect();
-    assert_eq!(jumps(&drift), None);
-    assert_eq!(
-        jumps(&[60.0, 60.0, f64::NAN, 90.0, 90.0, 90.0]).unwrap(),
-        [0.0, 0.0, 0.0, 30.0, 30.0, 30.0]
-    );
-}
-
-#[test]
-fn one_bad_frame_and_a_trend_with_airmass_are_noticed() {
+fn the_frames_that_carry_a_formal_detection_are_found() {
     let carrying = |night: &Night| {
         let curves = night.curves();
         carrying_frames(&curves, &curves.differential(0), &ChiSquare.into(), Alpha::default())
@@ -214,14 +215,6 @@ fn one_bad_frame_and_a_trend_with_airmass_are_noticed() {
     night.mags[0][4] -= 0.2;
     assert_eq!(carrying(&night), Some(vec![4, 11]));
     assert_eq!(carrying(&night.with_wave(0, 0.03)), None);
-
-    let airmass: Vec<_> = (0..30).map(|frame| 1.0 + 0.03 * f64::from(frame)).collect();
-    let quiet = Night::noise(4, 30, 3).curves().differential(0);
-    let reddened: Vec<_> =
-        quiet.iter().zip(&airmass).map(|(mag, airmass)| mag - 0.1 * airmass).collect();
-    assert!(follows(&reddened, &airmass).unwrap() < -0.9);
-    assert_eq!(follows(&quiet, &airmass), None);
-    assert_eq!(follows(&[1.0, 2.0, 3.3], &[1.0, 2.0, 3.0]), None);
 }
 
 #[test]

@@ -59,7 +59,7 @@ fn the_least_data_and_the_degrees_of_freedom_are_as_documented() {
         NestedAnova.into(),
     ];
     let needs = tests.map(|test| (test.needs().frames, test.needs().stars));
-    assert_eq!(needs, [(10, 0), (10, 0), (6, 0), (5, 0), (3, 1)]);
+    assert_eq!(needs, [(10, 0), (10, 0), (4, 0), (5, 0), (3, 1)]);
     let curves = Night::noise(1, 20, 8).curves();
     assert_eq!(run(ChiSquare, &curves).null.dof(), (Dof::new(19.0), None));
     let cautions = Test::from(EnhancedF::default()).cautions(&curves.choose(8, &[1, 2]), 2);
@@ -145,7 +145,7 @@ fn a_flat_curve_is_no_peer_and_has_no_standing() {
         mirrored.mags[star + 3] = mirrored.mags[star].iter().map(|mag| 32.0 - mag).collect();
     }
     assert!(mirrored.scan()[0].evidence.is_none() && mirrored.scan()[1].evidence.is_some());
-    let few = Night::noise(1, 5, 6);
+    let few = Night::noise(1, 3, 6);
     assert!(few.scan()[0].evidence.is_none());
 }
 

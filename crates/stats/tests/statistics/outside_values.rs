@@ -188,12 +188,12 @@ fn the_descriptive_measures_match_known_values() {
         "noise",
     );
     assert_close(
-        duty_cycle(&[(true, 2.0), (false, 4.0), (true, 4.0)]).unwrap(),
+        romero_duty_cycle(&[(true, 2.0), (false, 4.0), (true, 4.0)]).unwrap(),
         75.0,
         1e-14,
         "duty cycle",
     );
-    assert_eq!((duty_cycle(&[]), duty_cycle(&[(true, 0.0)])), (None, None));
+    assert_eq!((romero_duty_cycle(&[]), romero_duty_cycle(&[(true, 0.0)])), (None, None));
 }
 
 #[test]

@@ -175,10 +175,13 @@ fn the_few_stars_that_two_pointings_share_do_not_seem_to_vary() {
             mags[30 * (source % 2)..][..30].fill(f64::NAN);
         }
     }
+    night.times[30..].iter_mut().for_each(|time| *time += 86_400.0);
     // One of them does vary, between the two nights.
     night.mags[2][30..].iter_mut().for_each(|mag| *mag += 0.4);
     let tests = night.scan();
-    assert!(tests.iter().all(|test| stands_out(test) == (test.source == 2)));
+    for test in &tests {
+        assert_eq!(stands_out(test), test.source == 2, "{test:?}");
+    }
     // Stars of the two pointings, which are never in one frame, are on one scale.
     let levels =
         night.field(VectorPath::best(), |field| Survey::new(field).model.levels().to_vec());

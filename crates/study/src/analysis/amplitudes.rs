@@ -37,10 +37,8 @@ impl Amplitudes {
         let eta =
             ErrorScale::of_field(curves, &steady.collect::<Vec<_>>(), error).map(|scale| scale.eta);
         // A magnitude beyond the limit of a faint scale counts as only so faint.
-        let scale = field.night.session.target.faint_scale;
-        let beyond = |frame: usize| {
-            scale.map_or(0.0, |scale| (curves.mags(0)[frame] - scale.limit).max(0.0))
-        };
+        let limit = |frame: usize| field.night.session.target.scale(frame).limit;
+        let beyond = |frame: usize| (curves.mags(0)[frame] - limit(frame)).max(0.0);
         let (mut curve, errors) = (curves.differential(0), curves.differential_errors(0)?);
         curve.iter_mut().enumerate().for_each(|(frame, mag)| *mag -= beyond(frame));
 

@@ -72,15 +72,14 @@ impl<'a> ScreenedField<'a> {
             let whole = |curve: Curve| {
                 if curve.values.is_empty() { vec![0.0; design.frames()] } else { curve.values }
             };
-            let has_set_aside = evidence[0].is_some_and(|target| target.set_aside > 0);
-            let wild = |star: usize| model.outlying_frames(star, false);
+            let wild = |star: usize| model.outlying_frames(star);
             Self {
                 night,
                 curves: curves.clone(),
                 evidence: evidence[0],
                 is_explained: evidence[0]
                     .is_some_and(|target| verdict::is_explained(target.into(), alpha)),
-                set_aside: if has_set_aside { model.outlying_frames(0, true) } else { Vec::new() },
+                set_aside: model.set_aside(0, evidence[0]),
                 reference_outliers: curves.reference().map(wild).unwrap_or_default(),
                 detectable: model.detectable_amplitude(0, alpha),
                 residuals: residuals.into_iter().map(whole).collect(),

@@ -1,9 +1,10 @@
 //! Change between the nights of one object in one band.
 
 use std::collections::BTreeMap;
+use std::mem::take;
 use std::ops::Range;
 
-use microvar_photometry::{DAY, FaintScale};
+use microvar_photometry::{DAY, Source, zero_points};
 use microvar_stats::field::{Condition, Field, LightCurve, NightlyChange, between_nights};
 use microvar_stats::{Alpha, VectorPath};
 
@@ -155,17 +156,22 @@ fn joined_conditions(nights: &[&Part]) -> Vec<Condition> {
     conditions::for_model(distinct(read().map(|each| &each.column)).into_iter().filter_map(joined))
 }
 
-/// Puts a night's magnitudes, and its errors if it has any, on the faint scale that all nights share.
-fn rescale(mags: &mut [f64], errors: &mut [f64], scale: Option<FaintScale>, shared: FaintScale) {
-    // A scale with no limit is the usual one.
-    let mut usual = shared;
-    usual.limit = f64::INFINITY;
-    for (frame, mag) in mags.iter_mut().enumerate() {
-        let error;
-        (*mag, error) = shared.magnitude(
-            scale.unwrap_or(usual).flux((*mag, errors.get(frame).map_or(0.0, |error| *error))),
-        );
-        errors.get_mut(frame).into_iter().for_each(|place| *place = error);
+/// Puts the target of the joined nights on one faint scale, if any night has one.
+fn share_faint_scale(sources: &mut BTreeMap<Option<&str>, Joined>, nights: &[&Part]) {
+    let targets = || nights.iter().map(|part| (&part.curve.session.target, part.frames.clone()));
+    let mut sources = sources.values_mut();
+    if let Some(Joined { mags, errors, .. }) =
+        sources.next().filter(|_| targets().any(|(target, _)| target.faint_scales.is_some()))
+    {
+        let scales = targets().flat_map(|(target, frames)| frames.map(|frame| target.scale(frame)));
+        let mut target = Source {
+            mags: take(mags),
+            errors: Some(take(errors)),
+            faint_scales: Some(scales.collect()),
+            ..Source::default()
+        };
+        target.follow_stars(&zero_points(sources.map(|star| &star.mags[..]), target.mags.len()));
+        (*mags, *errors) = (target.mags, target.errors.unwrap_or_default());
     }
 }
 
@@ -174,8 +180,6 @@ fn rescale(mags: &mut [f64], errors: &mut [f64], scale: Option<FaintScale>, shar
 fn change(nights: &[&Part], is_chosen: fn(&Part) -> bool) -> Option<NightlyChange> {
     let (mut times, mut ranges) = (Vec::new(), Vec::new());
     let (origin, mut sources) = (nights.first()?.start(), BTreeMap::<_, Joined>::new());
-    let scales = nights.iter().filter_map(|part| part.curve.session.target.faint_scale);
-    let faint_scale = scales.min_by(|a, b| a.limit.total_cmp(&b.limit));
     for part @ Part { curve, frames, stars, .. } in nights {
         let (before, offset) = (times.len(), part.time(0) - origin);
         times.extend(curve.session.times[frames.clone()].iter().map(|time| offset + time));
@@ -191,14 +195,6 @@ fn change(nights: &[&Part], is_chosen: fn(&Part) -> bool) -> Option<NightlyChang
             joined.errors.resize(before, 0.0);
             joined.mags.extend(&curve.curves.mags(source)[frames.clone()]);
             joined.errors.extend(errors.map_or(&[][..], |all| &all[frames.clone()]));
-            if let Some(shared) = faint_scale.filter(|_| source == 0) {
-                rescale(
-                    &mut joined.mags[before..],
-                    &mut joined.errors[before..],
-                    curve.session.target.faint_scale,
-                    shared,
-                );
-            }
             joined.nights += 1;
         }
     }
@@ -210,6 +206,7 @@ fn change(nights: &[&Part], is_chosen: fn(&Part) -> bool) -> Option<NightlyChang
         source.mags.resize(times.len(), f64::NAN);
         source.errors.resize(times.len(), 0.0);
     }
+    share_faint_scale(&mut sources, nights);
     let curves = sources.values().map(|Joined { mags, errors, .. }| LightCurve {
         mags,
         errors: Some(errors),

@@ -175,9 +175,7 @@ fn counted(title: &str, nights: &[&NightResult]) -> String {
     if let [only] = nights {
         return format!("Within the one night that can be tested, {}", only.reason);
     }
-    let verdicts =
-        [Verdict::Variable, Verdict::PossiblyVariable, Verdict::NotVariable, Verdict::NotTested];
-    let counts = verdicts
+    let counts = Verdict::STRONGEST_FIRST
         .map(|verdict| (nights.iter().filter(|night| night.verdict == verdict).count(), verdict));
     let counts = counts
         .iter()

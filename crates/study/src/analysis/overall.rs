@@ -9,8 +9,11 @@ use super::night::NightResult;
 use super::object::ObjectResult;
 use super::request::Request;
 use crate::verdict::Finding;
-use crate::words::{distinct, listed};
+use crate::words::{distinct, listed, listed_up_to};
 use crate::{NamedTest, Verdict, verdict};
+
+/// The objects of one verdict that a reason names.
+const MOST_TITLES: usize = 8;
 
 /// The results of an analysis.
 #[derive(Debug)]
@@ -70,13 +73,27 @@ impl Analysis {
         let reason = match &objects[..] {
             [only] => only.reason.clone(),
             _ => {
-                let each =
-                    objects.iter().map(|object| format!("{} is {}", object.title, object.verdict));
+                let named = |verdict: Verdict| {
+                    let titles = objects
+                        .iter()
+                        .filter(|object| object.verdict == verdict)
+                        .map(|object| &object.title);
+                    let verb = if titles.clone().count() == 1 { "is" } else { "are" };
+                    titles
+                        .clone()
+                        .next()
+                        .map(|_| format!("{} {verb} {verdict}", listed_up_to(MOST_TITLES, titles)))
+                };
+                let each = Verdict::STRONGEST_FIRST
+                    .into_iter()
+                    .filter_map(named)
+                    .collect::<Vec<_>>()
+                    .join("; ");
                 let by_chance = verdict < Verdict::Variable
                     && objects.iter().any(|object| object.verdict == Verdict::Variable);
                 let doubt =
                     if by_chance { " Among so many objects, chance could give that." } else { "" };
-                format!("Of these {} objects, {}.{doubt}", objects.len(), listed(each))
+                format!("Of these {} objects, {each}.{doubt}", objects.len())
             }
         };
         let (status, warnings) = (request.status.clone(), distinct(warnings));

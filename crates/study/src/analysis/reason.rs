@@ -87,7 +87,7 @@ pub(super) fn of(field: &ScreenedField, verdict: Verdict, rejecting: &[&NamedTes
     } + caveat(stars);
     text.extend((!field.set_aside.is_empty()).then(|| {
         let frames = count(field.set_aside.len(), "outlying frame");
-        format!(" This sets aside {frames}, since a frame alone proves nothing.")
+        format!(" This sets aside {frames}, since so few prove nothing.")
     }));
     if verdict == Verdict::NotVariable {
         text += &field.detectable.map_or(" Even a large wave could have been missed.".into(), |amplitude| {

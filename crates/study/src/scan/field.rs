@@ -49,7 +49,7 @@ pub(super) fn test(
         file: field.file.clone(),
     });
     let own = tests
-        .into_par_iter()
+        .par_iter()
         .filter(|test| share.contains(&(test.source as u64)) && !sources[test.source].pivot);
     let mut results: Vec<_> = own
         .map(|test| {
@@ -61,9 +61,10 @@ pub(super) fn test(
         let Some(source) = sources.iter().position(|source| source.name == best.name) else {
             continue;
         };
-        let (mut curve, lone) = (Curve::default(), survey.model.outlying_frames(source, true));
+        let (mut curve, set_aside) =
+            (Curve::default(), survey.model.set_aside(source, tests[source].evidence));
         survey.model.residuals(source, &mut curve);
-        let is_set_aside = |frame| best.set_aside > Some(0) && lone.binary_search(&frame).is_ok();
+        let is_set_aside = |frame| set_aside.binary_search(&frame).is_ok();
         let point =
             |(frame, mag)| (frame + 1, field.times[frame] / 3600.0, mag, is_set_aside(frame));
         best.curve = curve.frames.into_iter().zip(curve.values).map(point).collect();
@@ -106,8 +107,8 @@ fn doubts(survey: &Survey, sources: &[Source], tests: &[SourceTest]) -> Vec<Stri
     doubts.into_iter().flatten().collect()
 }
 
-fn result(name: &str, place: &Arc<Place>, mag: f64, test: SourceTest) -> ScannedSource {
-    let enhanced_f = test.enhanced_f.and_then(|outcome| {
+fn result(name: &str, place: &Arc<Place>, mag: f64, test: &SourceTest) -> ScannedSource {
+    let enhanced_f = test.enhanced_f.as_ref().and_then(|outcome| {
         let (df1, df2) = outcome.null.dof();
         Some(FRatio { statistic: outcome.statistic, dof: (df1?.get(), df2?.get()), p: outcome.p() })
     });

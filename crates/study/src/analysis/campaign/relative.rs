@@ -1,5 +1,6 @@
 //! A target against the weighted mean of its steady stars.
 
+use microvar_photometry::FaintScale;
 use microvar_stats::series::{ErrorScale, Sample, Series};
 
 use crate::analysis::night::NightResult;
@@ -51,7 +52,7 @@ impl<'a> RelativeCurve<'a> {
             // A flux that is not positive has no magnitude.
             let read = (curves.mags(0)[frame], error(0, frame));
             let (mut mag, own_error) =
-                observed.session.target.faint_scale.map_or(read, |scale| scale.usual(read));
+                observed.session.target.scale(frame).convert(read, FaintScale::USUAL);
             let mut variance = own_error * own_error;
             for &star in mean_of {
                 let share = 1.0 / square(star) / total;
