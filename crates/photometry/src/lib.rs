@@ -31,6 +31,7 @@ mod passband;
 mod pick;
 mod read;
 mod session;
+mod sinusoid;
 mod standards;
 mod table;
 mod time_scale;

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::field::{Field, Source};
 use crate::input::stem;
 use crate::median::usual_step;
-use crate::vocabulary::file_names::{band_of_star, without_band};
+use crate::vocabulary::file_names::{bands_of_stars, without_band};
 use crate::vocabulary::names::{is_star_name, unnumbered};
 
 pub(crate) const BAND_FROM_NAME: &str = "the band was taken from the file's name";
@@ -19,11 +19,14 @@ pub(crate) const BAND_FROM_NAME: &str = "the band was taken from the file's name
 /// Joins the curves of each band. Curves that share no frames, as one star's nights or the stars of
 /// two fields, stay apart.
 pub(crate) fn join(mut curves: Vec<FieldWithOrigin>) -> Result<Vec<Field>> {
-    let named: HashSet<_> = curves.iter().map(|curve| named_band(&curve.field)).collect();
+    let names: Vec<_> = curves.iter().map(|curve| curve.field.sources[0].name.as_str()).collect();
+    let bands: Vec<_> = bands_of_stars(&names).iter().map(|band| band.map(str::to_owned)).collect();
+    let named: HashSet<_> = bands.iter().collect();
     // `comp_B` and `comp_V` are bands, but among `star_A` and `star_B` the letters are names.
     if named.len() > 1 && !named.contains(&None) {
-        for FieldWithOrigin { field, .. } in curves.iter_mut().filter(|c| c.field.band.is_none()) {
-            field.band = named_band(field);
+        let fields = curves.iter_mut().map(|curve| &mut curve.field).zip(bands);
+        for (field, band) in fields.filter(|(field, _)| field.band.is_none()) {
+            field.band = band;
             field.notes.push(BAND_FROM_NAME.into());
         }
     }
@@ -101,10 +104,6 @@ fn by_key<K: Hash + Eq>(
         sets[place].push(curve);
     }
     sets
-}
-
-fn named_band(field: &Field) -> Option<String> {
-    band_of_star(&field.sources[0].name).map(str::to_owned)
 }
 
 /// Where files are of several bands, takes the band out of the names that sources have from their

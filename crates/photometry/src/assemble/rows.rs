@@ -71,12 +71,9 @@ impl Rows {
         layout.flags.iter().for_each(|flag| want(Some(flag.column), Kind::Label));
         [layout.object_id, layout.zero_point_kind].into_iter().for_each(|c| want(c, Kind::Label));
         want(layout.row_zero_point, Kind::Number);
-        if let Some(DifferenceImaging { sign, reference }) = layout.difference_imaging {
+        if let Some(DifferenceImaging { sign, reference, distance }) = layout.difference_imaging {
             want(sign, Kind::Label);
-            reference
-                .into_iter()
-                .flat_map(<[_; 2]>::from)
-                .for_each(|c| want(Some(c), Kind::Number));
+            reference.into_iter().chain(distance).for_each(|c| want(Some(c), Kind::Number));
         }
         if let Some(check) = &layout.check {
             [check.name, check.comparison_name]

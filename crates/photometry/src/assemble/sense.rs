@@ -7,8 +7,11 @@ use crate::error::Result;
 use crate::field::{Field, Source};
 use crate::hint::{Setting, hint};
 use crate::layout::{LONGEST_CADENCE_IN_DAYS, Layout, Time};
-use crate::magnitudes::{IMPOSSIBLE, LARGEST_DIFFERENCE, NEAR_ZERO, vary_like_fluxes};
-use crate::median::{central_range, extremes, median, scatter, usual_step};
+use crate::magnitudes::{
+    IMPOSSIBLE, LARGEST_DIFFERENCE, NEAR_ZERO, fade_like_a_transient, pulsate_like_a_star,
+    vary_like_fluxes,
+};
+use crate::median::{central_range, extremes, median, scatter, step_scatter, usual_step};
 use crate::options::ReadOptions;
 use crate::table::Table;
 use crate::vocabulary::names::is_band;
@@ -68,17 +71,40 @@ fn times(field: &Field, table: &Table, column: usize) -> Result<()> {
     Err(error.hint(hint!("write all times on one scale, and name it with {}", TimeFormat)))
 }
 
-/// Steady steps are taken as seconds, but a lone curve that changes much may as well be binned in days.
+/// Steady steps are taken as seconds, but a lone curve that changes much may as well be in days. The
+/// more its steps are like a calendar's, the less it may change.
 fn assumed_seconds(field: &Field, table: &Table, time: &Time) -> Result<()> {
     /// Few sources change by more magnitudes than this while a fast camera watches.
     const LARGEST_CHANGE: f64 = 0.5;
-    /// Nor do they in a run of fewer seconds than this, whatever its steps.
-    const BRIEF_RUN: f64 = 600.0;
+    /// Curves are binned by the day, the week or the fortnight more often than frames are so brief.
+    const FORTNIGHT: f64 = 15.0;
+    /// A smooth change of more magnitudes than this is likelier over such bins than over such frames.
+    const LARGEST_FAST_CHANGE: f64 = 0.2;
+    /// Noise alone spans about 4 times its scatter, and hardly ever this many.
+    const ABOVE_NOISE: f64 = 8.0;
+    /// Whoever follows a fast event takes at least so many frames.
+    const FEWEST_FRAMES: usize = 30;
+    /// So many days are ten years, which few campaigns outlast. So many seconds are an hour.
+    const LONGEST_CAMPAIGN: f64 = 3600.0;
+    /// Times that are written evenly differ from it by less than this share of a step.
+    const ROUNDING: f64 = 1e-3;
     let ([source], Some(step)) = (&field.sources[..], usual_step(&field.times)) else {
         return Ok(());
     };
-    let is_fast = step <= LONGEST_CADENCE_IN_DAYS || field.times.last() < Some(&BRIEF_RUN);
-    if is_fast && central_range(&source.mags) > LARGEST_CHANGE {
+    let steps = field.times.windows(2).map(|pair| pair[1] - pair[0]);
+    let is_even = steps.into_iter().all(|other| (other - step).abs() < ROUNDING * step);
+    let has_few_frames = field.times.len() < FEWEST_FRAMES;
+    let change = central_range(&source.mags);
+    let may_be_days = if change > LARGEST_CHANGE {
+        step <= FORTNIGHT
+            || (step <= LONGEST_CADENCE_IN_DAYS && !is_even)
+            || (has_few_frames && field.times.last() < Some(&LONGEST_CAMPAIGN))
+    } else {
+        step <= FORTNIGHT
+            && !has_few_frames
+            && change > LARGEST_FAST_CHANGE.max(ABOVE_NOISE * step_scatter(&source.mags))
+    };
+    if may_be_days {
         return Err(time.days_or_seconds(table, step, Setting::TimeFormat.set_to("days")));
     }
     Ok(())
@@ -150,7 +176,12 @@ fn assumed_magnitudes(field: &Field, table: &Table, may_refuse: bool) -> Result<
     let is_too_precise = error.is_some_and(|error| error < LEAST_FLUX_ERROR * levels[0]);
     let doubt = if is_plainly_flux || (is_lone && all_in(0.0, NEAR_ZERO)) {
         Some(format!("values near {}", levels[0]))
-    } else if field.are_magnitudes_assumed && !is_too_precise && vary_like_fluxes(mags) {
+    } else if field.are_magnitudes_assumed
+        && !is_too_precise
+        && vary_like_fluxes(mags)
+        && !fade_like_a_transient(mags, error)
+        && !pulsate_like_a_star(&field.times, mags, error)
+    {
         extremes(mags.iter().copied())
             .map(|(low, high)| format!("values from {low:.2} to {high:.2}"))
     } else {

@@ -121,10 +121,12 @@ fn usual(rows: &Rows, column: usize) -> Option<f64> {
     median(rows.numbers(column).iter().copied().filter(|value| *value >= 0.0))
 }
 
-/// The columns of the reference image's source, if that is the object itself.
-fn reference_source(rows: &Rows, imaging: DifferenceImaging) -> Option<(usize, usize)> {
+/// The column of the reference image's source, unless its distance shows it to be another object.
+fn reference_source(rows: &Rows, imaging: DifferenceImaging) -> Option<usize> {
     let is_near = |distance| usual(rows, distance).is_some_and(|arcsec| arcsec < SAME_SOURCE);
-    imaging.reference.filter(|&(_, distance)| is_near(distance))
+    imaging
+        .reference
+        .filter(|&mag| usual(rows, mag).is_some() && imaging.distance.is_none_or(is_near))
 }
 
 /// Adds the source that is `near` in the reference image to every row or to none. Returns how many
@@ -133,10 +135,11 @@ fn add_reference(
     rows: &mut Rows,
     series: &Series,
     imaging: DifferenceImaging,
-    near: Option<(usize, usize)>,
+    near: Option<usize>,
     notes: &mut Vec<String>,
 ) -> usize {
-    let what = match near.and_then(|(mag, _)| usual(rows, mag)) {
+    let what = match near.and_then(|mag| usual(rows, mag)) {
+        Some(mag) if imaging.distance.is_none() => format!("the reference image's source of {mag:.2} mag was added to the difference fluxes, though no column gives its distance; if it is another object, skip its column with `--columns`"),
         Some(mag) => format!("the reference image's source of {mag:.2} mag was added to the difference fluxes"),
         None if imaging.reference.is_some() && reference_source(rows, imaging).is_none() => "the reference image has no source within 1 arcsec, so these are difference fluxes".into(),
         None => "these are difference fluxes, so amplitudes are too large if the reference image has the source".into(),
@@ -144,9 +147,12 @@ fn add_reference(
     notes.push(what + "; no baseline was subtracted");
     let (mut lost, mut elsewhere) = (0, 0);
     for row in 0..rows.len {
-        let reference = near.map_or(0.0, |(mag, distance)| {
-            let is_there = (0.0..2.0 * SAME_SOURCE).contains(&rows.numbers(distance)[row]);
-            if is_there { flux(rows.numbers(mag)[row]) } else { f64::NAN }
+        let reference = near.map_or(0.0, |column| {
+            let is_near =
+                |distance| (0.0..2.0 * SAME_SOURCE).contains(&rows.numbers(distance)[row]);
+            let mag = rows.numbers(column)[row];
+            let is_there = (0.0..IMPOSSIBLE).contains(&mag) && imaging.distance.is_none_or(is_near);
+            if is_there { flux(mag) } else { f64::NAN }
         });
         let value = rows.numbers(series.value)[row];
         elsewhere += usize::from(reference.is_nan() && value.is_finite());

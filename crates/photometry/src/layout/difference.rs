@@ -12,6 +12,6 @@ pub(super) fn find(columns: &Columns, layout: &Layout) -> Option<DifferenceImagi
         return None;
     };
     let is_whole = WHOLE.iter().any(|part| columns.keys[series.value].contains(part));
-    let reference = columns.first(&["magnr"]).zip(columns.first(&["distnr"]));
-    (!is_whole).then_some(DifferenceImaging { sign: Some(sign), reference })
+    let (reference, distance) = (columns.first(&["magnr"]), columns.first(&["distnr"]));
+    (!is_whole).then_some(DifferenceImaging { sign: Some(sign), reference, distance })
 }

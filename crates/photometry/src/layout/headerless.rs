@@ -8,7 +8,7 @@ use crate::hint::hint;
 use crate::magnitudes::{
     IMPOSSIBLE, LARGEST_DIFFERENCE, LARGEST_ERROR, NEAR_ZERO, look_like_magnitudes,
 };
-use crate::median::{extremes, median};
+use crate::median::{extremes, median, step_scatter};
 use crate::table::Table;
 use crate::vocabulary::names::{is_band, is_time_name, key};
 use crate::words::count;
@@ -45,7 +45,7 @@ pub(super) struct Guess {
     pub(super) is_of_magnitudes: bool,
 }
 
-pub(super) fn guess(table: &Table, format: Option<&str>) -> Result<Guess> {
+pub(super) fn guess(table: &Table, format: Option<&str>, are_fluxes: bool) -> Result<Guess> {
     let mut appearances: Vec<_> =
         (0..table.names.len()).map(|column| appearance(table, column)).collect();
     while appearances.last() == Some(&Appearance::Empty) {
@@ -53,11 +53,11 @@ pub(super) fn guess(table: &Table, format: Option<&str>) -> Result<Guess> {
     }
     let guess = match format {
         Some("iraf") => txdump(table, &appearances),
-        Some("wide" | "single") => timed(table, &appearances, format),
+        Some("wide" | "single") => timed(table, &appearances, format, are_fluxes),
         Some("aavso") => aavso(table, &appearances),
         _ => aavso(table, &appearances)
             .or_else(|| vast(table, &appearances))
-            .or_else(|| timed(table, &appearances, format))
+            .or_else(|| timed(table, &appearances, format, are_fluxes))
             .or_else(|| txdump(table, &appearances)),
     };
     let mut guess = guess.ok_or_else(|| {
@@ -173,7 +173,12 @@ fn vast(table: &Table, appearances: &[Appearance]) -> Option<Guess> {
 
 /// A time, then one star with its error bar or several stars. A band may stand before or after
 /// those, or a group after them.
-fn timed(table: &Table, appearances: &[Appearance], format: Option<&str>) -> Option<Guess> {
+fn timed(
+    table: &Table,
+    appearances: &[Appearance],
+    format: Option<&str>,
+    are_fluxes: bool,
+) -> Option<Guess> {
     let mut names: Vec<String> = match appearances {
         [Appearance::Date, Appearance::Time, ..] => vec!["date".into(), "time".into()],
         [first, _, ..] if is_time(table, *first) => vec!["time".into()],
@@ -219,7 +224,8 @@ fn timed(table: &Table, appearances: &[Appearance], format: Option<&str>) -> Opt
             || (before > IMPOSSIBLE && 10.0 * level(table, first + i).abs() < before)
             || (i == 1 && may_be_error_of(table, first, first + 1))
     };
-    let paired = values.len().is_multiple_of(2) && (1..values.len()).step_by(2).all(is_error);
+    let paired = (values.len().is_multiple_of(2) && (1..values.len()).step_by(2).all(is_error))
+        || (are_fluxes && values.len() == 2 && is_error_of_flux(table, first, first + 1));
     let mut guess = Guess { is_of_magnitudes: false, ..named(&[], "headerless table") };
     if format != Some("wide")
         && (values.len() == 1 || format == Some("single") || (paired && values.len() == 2))
@@ -239,6 +245,17 @@ fn timed(table: &Table, appearances: &[Appearance], format: Option<&str>) -> Opt
     }
     names.extend(last.map(String::from));
     Some(Guess { names, ..guess })
+}
+
+/// Whether a column is too faint to be a star beside these fluxes, as it is lost in their noise.
+fn is_error_of_flux(table: &Table, flux: usize, column: usize) -> bool {
+    /// At a lower S/N the column could as well be a star that is two magnitudes fainter.
+    const LEAST_SNR: f64 = 10.0;
+    /// A star is measured only if it is more than so many times the noise.
+    const DETECTED: f64 = 5.0;
+    let noise = step_scatter(&Vec::from_iter(table.numbers(flux)));
+    let limit = (DETECTED * noise).min(level(table, flux) / LEAST_SNR);
+    may_be_error_of(table, flux, column) && level(table, column) < limit
 }
 
 /// Whether the first column, which looks so, holds times. Bare numbers do by their size, or because

@@ -29,7 +29,11 @@ impl Layout {
         let by_hand = options.mag_column.is_some() || options.flux_column.is_some();
         let mut guess = None;
         if table.names.iter().all(String::is_empty) && !by_hand && options.columns.is_none() {
-            table.names.clone_from(&guess.insert(headerless::guess(table, format)?).names);
+            let are_fluxes =
+                options.values.as_deref().is_some_and(|kind| kind.eq_ignore_ascii_case("flux"));
+            table
+                .names
+                .clone_from(&guess.insert(headerless::guess(table, format, are_fluxes)?).names);
         }
         if options.time_column.is_none() {
             table.join_date_parts();
@@ -123,6 +127,7 @@ impl Layout {
             (names::QUALITY, FlagKind::Quality),
             (names::LIMIT, FlagKind::Limit),
             (names::GOOD, FlagKind::Zero),
+            (names::VALIDATION, FlagKind::Discrepant),
         ];
         let flags = kinds
             .into_iter()
@@ -135,6 +140,7 @@ impl Layout {
                 let zeros = table.numbers(column).filter(|&value| value <= 0.0);
                 table.is_whole(column) && 2 * zeros.count() <= table.sample.len()
             }
+            FlagKind::Discrepant => true,
             // An upper limit's column may hold the limiting magnitude of every frame.
             _ => table.is_whole(column),
         };

@@ -7,7 +7,7 @@ use super::{Series, Uncertainty};
 use crate::magnitudes::{LARGEST_DIFFERENCE, LARGEST_ERROR, NEAR_ZERO};
 use crate::median::{extremes, median, step_scatter};
 use crate::table::Table;
-use crate::vocabulary::meaning::{Meaning, Role, Scale, error_of_pair};
+use crate::vocabulary::meaning::{self, Meaning, Pair, Role, Scale};
 use crate::vocabulary::names::{is_band, is_field_star_name, is_time_name, key, split_unit};
 use crate::vocabulary::units::Unit;
 
@@ -38,6 +38,7 @@ impl<'a> ValueColumns<'a> {
         let (mut values, mut errors) = (Vec::<NamedColumn>::new(), Vec::new());
         let mut by_stem = HashMap::<_, Vec<_>>::new();
         let mut lower_errors = HashMap::new();
+        let is_peak_the_flux = is_peak_the_flux(table);
         for (column, name) in table.names.iter().enumerate() {
             // Beside a better time column, `T` is the target.
             let is_time = (is_time_name(name) && name != "T") || table.is_date_part(column);
@@ -48,15 +49,20 @@ impl<'a> ValueColumns<'a> {
             let mut neighbours =
                 [column.wrapping_sub(1), column + 1].into_iter().filter(|&c| c < table.names.len());
             let pair = |lower: usize, upper: usize| {
-                error_of_pair(&table.names[lower], &table.names[upper])
-                    .filter(|_| !values.is_empty() && !taken.contains(&upper))
+                sides(table, [lower, upper], &values).filter(|_| !taken.contains(&upper))
             };
             if neighbours.clone().any(|upper| pair(column, upper).is_some()) {
                 continue;
             }
-            let paired = neighbours.find_map(|lower| Some((lower, pair(lower, column)?)));
-            lower_errors.extend(paired.as_ref().map(|(lower, _)| (column, *lower)));
-            let name = paired.as_ref().map_or(name, |(_, name)| name);
+            let name = &match neighbours.find_map(|lower| Some((lower, pair(lower, column)?))) {
+                Some((_, Sides::Bounds)) => continue,
+                Some((lower, Sides::Errors(name))) => {
+                    lower_errors.insert(column, lower);
+                    name
+                }
+                None => name.clone(),
+            };
+            let name = &peak_as_flux(name).filter(|_| is_peak_the_flux).unwrap_or(name.clone());
             // ATLAS writes `m` and `dm`, but without the second, `m` may be the thirteenth star.
             let atlas = name == "m" && table.names.get(column + 1).is_some_and(|next| next == "dm");
             let mut meaning = Meaning::of(if atlas { "mag" } else { name });
@@ -95,6 +101,7 @@ impl<'a> ValueColumns<'a> {
             } else if meaning.role == Role::PerhapsError
                 && !name.strip_prefix("e_").is_some_and(of)
                 && !follows_as_error(table, column, &values)
+                && !is_noise(table, column)
             {
                 meaning = without_owner(table, column, meaning);
             }
@@ -192,27 +199,87 @@ impl<'a> ValueColumns<'a> {
             .filter(|_| own.methods.is_empty() && !beside);
         let other_scale = own.scale.or(implied).zip(wanted.scale).is_some_and(|(a, b)| a != b);
         // `merr1` and `flux_err_stat` have a tag, which is not the name of another column.
+        // The only error of a brightness is that of the only brightness, whatever its tag.
+        let is_only = (self.values.len(), self.errors.len()) == (1, 1)
+            && own.scale.is_some()
+            && !is_band(&own.stem)
+            && (own.role == Role::Error || beside);
         let tagged = || {
             let names = &self.table.names;
             let extends = key(&names[error.column]).starts_with(&key(&names[value.column]));
             let follows = alone && (own.scale.is_some() || error.column == value.column + 1);
-            // The only error of a brightness is that of the only brightness, wherever it stands.
-            let is_only = (self.values.len(), self.errors.len()) == (1, 1)
-                && own.scale.is_some()
-                && !is_band(&own.stem);
-            own.role == Role::Error
-                && (is_only || (beside && (extends || follows)))
+            (is_only || (own.role == Role::Error && beside && (extends || follows)))
                 && !own_stem.contains("sys")
                 && !self.stems.contains(&own_stem)
         };
         let possible = (named || numbered || nameless || tagged())
             && (own.role == Role::Snr || !other_scale)
-            && (same_method || own.methods.is_empty())
+            && (same_method || own.methods.is_empty() || (is_only && beside))
             && (beside || own.differential == wanted.differential);
         let filled = self.table.numbers(error.column).any(|error| error > 0.0);
         let (plain, bar) = (own.role == Role::Error, own.role != Role::Snr);
         possible.then_some([filled, plain, bar, named, same_method, beside])
     }
+}
+
+/// What a lower and an upper column hold, once their values have been seen.
+enum Sides {
+    /// Error bars. A single one would have this name.
+    Errors(String),
+    Bounds,
+}
+
+/// `None` unless the two columns are the lower and the upper side of one of the `values`.
+fn sides(table: &Table, [lower, upper]: [usize; 2], values: &[NamedColumn]) -> Option<Sides> {
+    /// Bounds enclose the value in every row, but markers and rounding may spoil one in so many.
+    const SPOILT_ONE_IN: usize = 10;
+    values.last()?;
+    let name = match meaning::pair(&table.names[lower], &table.names[upper])? {
+        Pair::Errors(name) => return Some(Sides::Errors(name)),
+        Pair::ErrorsOrBounds(name) => name,
+    };
+    let wanted = key(&name);
+    let value = values.iter().rfind(|value| key(&table.names[value.column]) == wanted)?.column;
+    let is_enclosed = |row: &Vec<String>| {
+        let number = |column: usize| {
+            table.decimal.parse(row[column].as_bytes()).filter(|number| number.is_finite())
+        };
+        Some((number(lower)?..=number(upper)?).contains(&number(value)?))
+    };
+    let rows: Vec<_> = table.sample.iter().filter_map(is_enclosed).collect();
+    let outside = rows.iter().filter(|&&is_enclosed| !is_enclosed).count();
+    let are_errors = SPOILT_ONE_IN * outside > rows.len() && may_be_error_of(table, value, upper);
+    Some(if are_errors { Sides::Errors(name + "_err") } else { Sides::Bounds })
+}
+
+/// A name such as `peak_err`, with `flux` in place of `peak`.
+fn peak_as_flux(name: &str) -> Option<String> {
+    let at = name.to_ascii_lowercase().find("peak")?;
+    Some([&name[..at], "flux", &name[at + "peak".len()..]].concat())
+}
+
+/// Whether the only brightness with a unit of flux is a peak, as that of a point source in a radio map
+/// is. A peak in a camera's counts tells only how near a star is to saturation.
+fn is_peak_the_flux(table: &Table) -> bool {
+    let columns = 0..table.names.len();
+    let is_peak = |column: usize| {
+        peak_as_flux(&table.names[column]).is_some()
+            && has_flux_unit(table, column)
+            && super::units::unit(table, column).is_some_and(|unit| !unit.is_counted())
+    };
+    let is_other_flux = |column: usize| {
+        has_flux_unit(table, column)
+            && !is_peak(column)
+            && Meaning::of(&table.names[column]).role == Role::Value
+    };
+    columns.clone().any(is_peak) && !columns.into_iter().any(is_other_flux)
+}
+
+/// Whether a column is like `rms (mJy)`, which is no brightness even if none stands before it.
+fn is_noise(table: &Table, column: usize) -> bool {
+    let name = key(&table.names[column]);
+    has_flux_unit(table, column)
+        && (name.contains("rms") || ["sd", "sig", "std", "stdev", "stddev"].contains(&&*name))
 }
 
 /// What a column such as `std_mag` or `E` holds, if it is not the error of the brightnesses before it.

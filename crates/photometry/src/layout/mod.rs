@@ -128,13 +128,15 @@ pub(crate) struct CheckStarColumns {
 pub(crate) struct DifferenceImaging {
     /// Where the difference is given without its sign, whether the source is brighter or fainter.
     pub(crate) sign: Option<usize>,
-    /// The magnitude of the nearest source in the reference image, and its distance in arcsec.
-    pub(crate) reference: Option<(usize, usize)>,
+    /// The magnitude of the nearest source in the reference image.
+    pub(crate) reference: Option<usize>,
+    /// How far away that source is, in arcsec.
+    pub(crate) distance: Option<usize>,
 }
 
 impl DifferenceImaging {
     pub(crate) fn columns(self) -> impl Iterator<Item = usize> {
-        self.reference.into_iter().flat_map(<[_; 2]>::from).chain(self.sign)
+        [self.reference, self.distance, self.sign].into_iter().flatten()
     }
 }
 

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::hint::{Setting, hint};
 use crate::median::{median, usual_step};
 use crate::table::Table;
-use crate::vocabulary::names::{is_julian, key};
+use crate::vocabulary::names::{is_julian, is_modified, key};
 
 /// The years 2000 to 2036 in a spreadsheet, which are the years 1958 to 1995 as MJD.
 const SPREADSHEET_DATES: std::ops::Range<f64> = 36_526.0..50_000.0;
@@ -27,7 +27,7 @@ fn stated_zero(text: &str) -> Option<f64> {
     let mut numbers = numbers.filter_map(|number| number.parse::<f64>().ok());
     let text = text.to_lowercase();
     let implied = [("btjd", 2_457_000.0), ("bkjd", 2_454_833.0)];
-    let modified = text.contains("mjd");
+    let modified = is_modified(&text);
     numbers
         .find(|zero| JULIAN_DATES.contains(zero) || (modified && MODIFIED_DATES.contains(zero)))
         .map(|zero| if JULIAN_DATES.contains(&zero) { zero } else { zero + MJD_ZERO })
@@ -91,7 +91,7 @@ pub(super) fn number_scale(
             (DAY, Some(zero))
         }
         _ if julian => {
-            let zero = if label.to_lowercase().contains("mjd") { MJD_ZERO } else { 2_400_000.0 };
+            let zero = if is_modified(&label) { MJD_ZERO } else { 2_400_000.0 };
             (DAY, stated_zero(&label).or(modified.then_some(zero)))
         }
         _ if UNIX_TIMES.contains(&level) && stated.is_none_or(|unit| unit == 1.0) => {

@@ -26,7 +26,9 @@ pub(crate) fn object_name(name: &str, band: Option<&str>) -> String {
                 after
             }
             [number, after @ ..] if is_run && unnumbered(number).is_empty() => after,
-            _ if (is_run && unnumbered(word) != *word) || band == Some(word) => after,
+            _ if (is_run && unnumbered(word) != *word) || band == Some(without_suffix(word)) => {
+                after
+            }
             _ => {
                 let date = word.len().checked_sub(8).and_then(|at| word.split_at_checked(at));
                 let date = date.filter(|(_, date)| is_digits(date, 8) && is_year(date));
@@ -39,30 +41,55 @@ pub(crate) fn object_name(name: &str, band: Option<&str>) -> String {
     kept.join("_")
 }
 
+/// The `V` of `Vband` or `Vfilter`, and any other word as it is.
+fn without_suffix(word: &str) -> &str {
+    let suffixes = ["band", "Band", "filter", "Filter"];
+    suffixes.iter().find_map(|suffix| word.strip_suffix(suffix)).unwrap_or(word)
+}
+
+/// The band that a word of a file's name stands for.
+fn band_in(word: &str) -> Option<&str> {
+    /// Filters for one line. As the name of a column, `Ha` may be the hour angle.
+    const NARROW: &[&str] = &["Ha", "Halpha", "Hb", "Hbeta", "OIII", "SII"];
+    Some(without_suffix(word)).filter(|band| is_band(band) || NARROW.contains(band))
+}
+
 /// The band, if just one word after the first is the name of one.
 pub(crate) fn band_name(name: &str) -> Option<&str> {
-    let mut bands = name.split(SEPARATORS).skip(1).filter(|word| is_band(word));
+    let mut bands = name.split(SEPARATORS).skip(1).filter_map(band_in);
     bands.next().filter(|_| bands.next().is_none())
 }
 
 /// What may part a band from the rest of a name, as in `q.B` too.
 const JOINTS: [char; 4] = ['_', '-', ' ', '.'];
 
+/// The band in the name of each star's file. ATLAS's `o` and `c` are bands only together, since a lone
+/// `c` is likelier the third star.
+pub(crate) fn bands_of_stars<'a>(names: &[&'a str]) -> Vec<Option<&'a str>> {
+    const ATLAS: [&str; 2] = ["o", "c"];
+    let ending = |name: &'a str| name.rsplit(JOINTS).next().map(without_suffix);
+    let is_atlas = ATLAS.iter().all(|&band| names.iter().any(|name| ending(name) == Some(band)));
+    let atlas_band = |name| ending(name).filter(|word| is_atlas && ATLAS.contains(word));
+    names.iter().map(|&name| atlas_band(name).or_else(|| band_of_star(name))).collect()
+}
+
 /// The band in the name of one star's file: its last word, or else the only word that is a band. The
 /// `R` of `R_Leo` is none.
-pub(crate) fn band_of_star(name: &str) -> Option<&str> {
+fn band_of_star(name: &str) -> Option<&str> {
     let words: Vec<_> = name.split(JOINTS).collect();
     let is_variable_star =
         matches!(words[..], [_, second, ..] if second.len() == 3 && is_constellation(second));
-    let mut bands = words.iter().skip(usize::from(is_variable_star)).filter(|word| is_band(word));
-    let last = words.last().filter(|word| is_band(word));
-    last.or_else(|| bands.next().filter(|_| bands.next().is_none())).copied()
+    let mut bands =
+        words.iter().skip(usize::from(is_variable_star)).filter_map(|word| band_in(word));
+    let last = words.last().and_then(|word| band_in(word));
+    last.or_else(|| bands.next().filter(|_| bands.next().is_none()))
 }
 
 /// A name without the word that is its band, if it has one.
 pub(crate) fn without_band(name: &str, band: &str) -> Option<String> {
     let mut words: Vec<_> = name.split_inclusive(JOINTS).collect();
-    let is_it = |word: &&str| word.trim_end_matches(JOINTS).eq_ignore_ascii_case(band);
+    let is_it =
+        |word: &&str| without_suffix(word.trim_end_matches(JOINTS)).eq_ignore_ascii_case(band);
     words.remove(words.iter().rposition(is_it)?);
     Some(words.concat().trim_end_matches(JOINTS).to_owned())
 }

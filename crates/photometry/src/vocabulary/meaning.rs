@@ -54,17 +54,24 @@ const COUNTERS: &[&str] =
 const MOST_WORDS: usize = 3;
 
 /// Endings that tell a lower error bar from an upper one. After the first `SIGNS` of them a bare name
-/// is an error's too, as in `Rateneg`; after the others it would be a bound's.
+/// is an error's too, as in `Rateneg`; after the others it may be a bound's.
 #[rustfmt::skip]
 const SIDES: &[[&str; 2]] = &[
     ["-", "+"], ["neg", "pos"], ["minus", "plus"], ["lower", "upper"], ["low", "high"], ["low", "up"],
-    ["lo", "hi"], ["lo", "up"], ["down", "up"], ["dn", "up"], ["min", "max"], ["inf", "sup"],
+    ["low", "upp"], ["lo", "hi"], ["lo", "up"], ["down", "up"], ["dn", "up"], ["min", "max"], ["inf", "sup"],
     ["n", "p"], ["m", "p"], ["l", "u"], ["l", "h"],
 ];
 const SIGNS: usize = 3;
 
-/// If two names are those of a lower and an upper error bar, the name that one error bar would have.
-pub(crate) fn error_of_pair(lower: &str, upper: &str) -> Option<String> {
+/// What two columns for a lower and an upper side hold.
+pub(crate) enum Pair {
+    /// Error bars. A single one would have this name.
+    Errors(String),
+    /// The error bars or the bounds of the column with this name, as `flux_lo` and `flux_hi` are.
+    ErrorsOrBounds(String),
+}
+
+pub(crate) fn pair(lower: &str, upper: &str) -> Option<Pair> {
     /// The endings of a pair differ by at most so many letters.
     const LONGER_BY: usize = 2;
     // This is asked of all neighbours in a table, and most are plainly two stars or a star and its error.
@@ -77,7 +84,7 @@ pub(crate) fn error_of_pair(lower: &str, upper: &str) -> Option<String> {
     let [lower, upper] = [lower, upper].map(|name| split_unit(name).0);
     // Journals write `e_Flux` and `E_Flux`.
     if lower.strip_prefix("e_").is_some_and(|value| upper.strip_prefix("E_") == Some(value)) {
-        return Some(lower.to_owned());
+        return Some(Pair::Errors(lower.to_owned()));
     }
     let (small_lower, small_upper) = (lower.to_ascii_lowercase(), upper.to_ascii_lowercase());
     SIDES.iter().enumerate().find_map(|(place, [below, above])| {
@@ -89,8 +96,9 @@ pub(crate) fn error_of_pair(lower: &str, upper: &str) -> Option<String> {
         (at > 0 || below.len() > 1 || place < SIGNS).then_some(())?;
         let name = [&lower[..at], &lower[at + below.len()..]].concat();
         match Meaning::of(&name).role {
-            Role::Error | Role::PerhapsError => Some(name),
-            _ => (place < SIGNS).then(|| name + "_err"),
+            Role::Error | Role::PerhapsError => Some(Pair::Errors(name)),
+            _ if place < SIGNS => Some(Pair::Errors(name + "_err")),
+            _ => (below.len() > 1).then_some(Pair::ErrorsOrBounds(name)),
         }
     })
 }

@@ -5,11 +5,11 @@ use crate::calendar::seconds_in;
 #[rustfmt::skip]
 pub(crate) const TIME: &[&str] = &[
     "jdutc", "jdmid", "midjd", "jd", "timestampjd", "juliandate", "julianday", "mjd", "mjdobs",
-    "hjd", "hjdutc", "bjdtdb", "bjd", "hmjd", "bmjd", "btjd", "bkjd", "rjd", "tjd", "dateobs",
-    "datetime", "timestamp", "utc", "time", "otime", "obstime", "timeobs", "ut", "utstart",
-    "midtime", "tmid", "date", "obsdate", "utdate", "t", "seconds", "minutes", "hours", "days",
-    "hour", "epoch", "year", "timebinstart", "elapsed", "elapsedtime", "zeit", "uhrzeit", "datum",
-    "hora", "fecha", "heure", "day", "minute", "second",
+    "hjd", "hjdutc", "bjdtdb", "bjd", "hmjd", "bmjd", "mhjd", "mbjd", "btjd", "bkjd",
+    "rjd", "tjd", "dateobs", "datetime", "timestamp", "utc", "time", "otime", "obstime", "timeobs",
+    "ut", "utstart", "midtime", "tmid", "date", "obsdate", "utdate", "t", "seconds", "minutes",
+    "hours", "days", "hour", "epoch", "year", "timebinstart", "elapsed", "elapsedtime", "zeit",
+    "uhrzeit", "datum", "hora", "fecha", "heure", "day", "minute", "second",
 ];
 /// Names that mean a source's identity and nothing else.
 #[rustfmt::skip]
@@ -65,6 +65,8 @@ pub(crate) const ZERO_POINT: &[&str] = &["zp", "zeropoint", "zpt", "magzp"];
 /// Flags that are set on a bad measurement.
 pub(crate) const BAD: &[&str] =
     &["catflags", "saturated", "issaturated", "sat", "bad", "flagged", "pier", "sapquality"];
+/// The AAVSO's letters, which keep their sense in a download that has lost its other columns.
+pub(crate) const VALIDATION: &[&str] = &["validationflag", "valflag"];
 /// Flags whose sense is a matter of convention.
 pub(crate) const QUALITY: &[&str] =
     &["flag", "flags", "quality", "qualityflag", "photflag", "mask"];
@@ -155,6 +157,12 @@ pub(crate) fn is_julian(name: &str) -> bool {
             || word.get(2..) == Some("jd")
             || word.contains("mjd")
     })
+}
+
+/// Whether a Julian date's name says that it counts from JD 2400000.5, as `MJD`, `HMJD` and `MHJD` do.
+pub(crate) fn is_modified(name: &str) -> bool {
+    let name = name.to_lowercase().replace('.', "");
+    ["mjd", "mhjd", "mbjd", "modified"].iter().any(|part| name.contains(part))
 }
 
 pub(crate) fn is_time_name(name: &str) -> bool {

@@ -14,6 +14,7 @@ mod large;
 mod layouts;
 mod lookalikes;
 mod missing;
+mod near_misses;
 mod objects;
 mod passbands;
 mod producers;

@@ -18,7 +18,7 @@ const AAVSO: Producer = Producer {
     object_id: "auid",
     zero_point_kind: "mtype|measurementmethod",
     curves: &[Curve { value: "mag|magnitude", error: "merr|magerr|uncertainty", ..Curve::PLAIN }],
-    flags: &[("validationflag|valflag|validation", Discrepant)],
+    flags: &[("validation", Discrepant)],
     check_star: ["kname|compstar2|comp2k", "kmag", "cname|compstar1|comp1c", "cmag"],
     ..Producer::PLAIN
 };
@@ -57,6 +57,8 @@ const RUBIN: Producer = Producer {
     ..Producer::PLAIN
 };
 
+/// Magnitudes that have the reference image's source in them already.
+const TOTAL_MAG: &str = "magtot|magtotal|totmag|totalmag|dcmag|magapparent|apparentmag|sciencemag";
 const ZTF_BANDS: &[(&str, &str)] = &[("1", "zg"), ("2", "zr"), ("3", "zi")];
 const ZTF_ALERTS: Producer = Producer {
     name: "ZTF alerts",
@@ -329,6 +331,15 @@ pub(super) const PRODUCERS: &[Producer] = &[
         curves: &[Curve {
             value: "magpsfcorr|magcorr",
             error: "sigmapsfcorrext|sigmapsfcorr|emagcorrext|emagcorr",
+            ..Curve::PLAIN
+        }],
+        ..ZTF_ALERTS
+    },
+    Producer {
+        signature: &["isdiffpos", TOTAL_MAG],
+        curves: &[Curve {
+            value: TOTAL_MAG,
+            error: "e*|*err|*error|*unc|*sig|err*|sigma*|magerrtot|dcsigmag",
             ..Curve::PLAIN
         }],
         ..ZTF_ALERTS

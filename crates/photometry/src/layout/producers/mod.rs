@@ -191,8 +191,8 @@ impl Producer {
         layout.zero_point = self.zero_point;
         layout.row_zero_point = find(columns, self.row_zero_point);
         layout.difference_imaging = self.difference_imaging.map(|keys| {
-            let [sign, mag, distance] = keys.map(|keys| find(columns, keys));
-            DifferenceImaging { sign, reference: mag.zip(distance) }
+            let [sign, reference, distance] = keys.map(|keys| find(columns, keys));
+            DifferenceImaging { sign, reference, distance }
         });
         if let [Some(name), Some(mag), Some(comparison_name), Some(comparison_mag)] =
             self.check_star.map(|keys| find(columns, keys))
