@@ -83,10 +83,9 @@ fn every_link_leads_somewhere() {
             };
             let bytes = std::fs::read(&target).unwrap_or_else(|_| panic!("{path} links to {file}"));
             let text = String::from_utf8_lossy(&bytes);
-            let mut headings = text
-                .lines()
-                .filter(|line| line.starts_with('#'))
-                .map(|line| line.replace(['#', '`'], "").trim().to_lowercase().replace(' ', "-"));
+            let mut headings = text.lines().filter(|line| line.starts_with('#')).map(|line| {
+                line.replace(['#', '`', '.'], "").trim().to_lowercase().replace(' ', "-")
+            });
             assert!(
                 anchor.is_empty() || headings.any(|heading| heading == anchor),
                 "{path} links to {file}#{anchor}"

@@ -86,18 +86,13 @@ fn assumed_seconds(field: &Field, table: &Table, time: &Time) -> Result<()> {
     const FEWEST_FRAMES: usize = 30;
     /// So many days are ten years, which few campaigns outlast. So many seconds are an hour.
     const LONGEST_CAMPAIGN: f64 = 3600.0;
-    /// Times that are written evenly differ from it by less than this share of a step.
-    const ROUNDING: f64 = 1e-3;
     let ([source], Some(step)) = (&field.sources[..], usual_step(&field.times)) else {
         return Ok(());
     };
-    let steps = field.times.windows(2).map(|pair| pair[1] - pair[0]);
-    let is_even = steps.into_iter().all(|other| (other - step).abs() < ROUNDING * step);
     let has_few_frames = field.times.len() < FEWEST_FRAMES;
     let change = central_range(&source.mags);
     let may_be_days = if change > LARGEST_CHANGE {
-        step <= FORTNIGHT
-            || (step <= LONGEST_CADENCE_IN_DAYS && !is_even)
+        step <= LONGEST_CADENCE_IN_DAYS
             || (has_few_frames && field.times.last() < Some(&LONGEST_CAMPAIGN))
     } else {
         step <= FORTNIGHT

@@ -65,7 +65,7 @@ fn modified_dates_have_several_names() {
 }
 
 #[test]
-fn only_a_long_even_run_may_change_much_in_seconds() {
+fn a_large_change_is_in_seconds_only_if_its_steps_are_no_calendars() {
     let curve = |frames: u32, step: f64, change: f64| {
         lines("time,mag", frames, |n| {
             format!("{},{}", step * n, 17.0 + change * n / f64::from(frames))
@@ -73,10 +73,16 @@ fn only_a_long_even_run_may_change_much_in_seconds() {
     };
     let uneven =
         lines("time,mag", 10, |n| format!("{},{}", 40.0 * n + 4.0 * n * n, 17.0 + n / 2.0));
-    for text in [uneven, curve(15, 50.0, 3.0), curve(60, 1.0, 0.4), curve(200, 7.0, 2.0)] {
+    for text in [
+        uneven,
+        curve(15, 50.0, 3.0),
+        curve(60, 1.0, 0.4),
+        curve(200, 7.0, 2.0),
+        curve(60, 30.0, 2.0),
+    ] {
         assert_mentions(&refusal(text), &["days or seconds", "--time-format"]);
     }
-    for step in [20.0, 30.0] {
+    for step in [45.0, 60.0] {
         assert_eq!(field(curve(60, step, 2.0)).times[1], step);
     }
 }
