@@ -21,7 +21,7 @@ from statistics import median
 
 HERE = Path(__file__).resolve().parent
 ROUNDS = 5
-FIRST_RELEASE = "0dd15ba"
+LAST_RELEASE = "d39f62f"
 Command = list[str | Path]
 
 
@@ -127,18 +127,18 @@ def scan(microvar: str, folder: Path) -> None:
 
 
 def release(microvar: str, folder: Path) -> None:
-    """Times the scan against that of the first release, which is built from the repository's history."""
-    source = HERE.parent / "target" / FIRST_RELEASE
-    first = source / "target" / "release" / "microvar"
-    if not first.exists():
+    """Times the scan against that of the last release, which is built from the repository's history."""
+    source = HERE.parent / "target" / LAST_RELEASE
+    last = source / "target" / "release" / "microvar"
+    if not last.exists():
         archive = folder / "source.tar"
-        subprocess.run(["git", "archive", "--output", archive, FIRST_RELEASE], cwd=HERE.parent, check=True)
+        subprocess.run(["git", "archive", "--output", archive, LAST_RELEASE], cwd=HERE.parent, check=True)
         shutil.unpack_archive(archive, source)
         subprocess.run(["cargo", "build", "--quiet", "--release", "--locked"], cwd=source, check=True)
     scanning: Command = ["scan", simulated(folder, 100_000, 100), "--format", "csv"]
-    rounds = [(measure([microvar, *scanning]), measure([first, *scanning])) for _ in range(25)]
+    rounds = [(measure([microvar, *scanning]), measure([last, *scanning])) for _ in range(25)]
     own, old = ([cost.seconds for cost in costs] for costs in zip(*rounds, strict=True))
-    print("scan of 100,000 sources, over the first release's time:")
+    print("scan of 100,000 sources, over the last release's time:")
     print(f"  {median(own) / median(old):.2f} in the median rounds, {min(own) / min(old):.2f} in the best")
 
 
