@@ -24,6 +24,13 @@ pub enum ConditionKind {
     Instrument,
 }
 
+impl ConditionKind {
+    /// Whether each source has a value of its own, and not one that the whole frame shares.
+    pub fn is_of_each_source(self) -> bool {
+        matches!(self, Self::Position | Self::Sky | Self::Peak)
+    }
+}
+
 /// One column of such values.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Condition {

@@ -1,4 +1,4 @@
-use microvar_photometry::{Condition, ConditionKind, Session, Source};
+use microvar_photometry::{Session, Source};
 use microvar_sim::Schedule;
 use microvar_stats::field::LEAST_STARS;
 use microvar_stats::{Alpha, Curves, ErrorBars, Groups};
@@ -28,14 +28,8 @@ pub fn curves(session: &Session) -> Curves {
     for source in [&session.target].into_iter().chain(&session.stars).chain(apart) {
         push(&mut curves, source);
     }
-    let is_shared = |condition: &Condition| {
-        !matches!(
-            condition.kind,
-            ConditionKind::Position | ConditionKind::Sky | ConditionKind::Peak
-        )
-    };
-    let (shared, of_target): (Vec<_>, Vec<_>) =
-        session.conditions.iter().cloned().partition(is_shared);
+    let (of_target, shared): (Vec<_>, Vec<_>) =
+        session.conditions.iter().cloned().partition(|each| each.kind.is_of_each_source());
     curves.set_conditions(conditions::for_model(shared), conditions::for_model(of_target));
     curves.choose(0, &(1..=session.stars.len()).collect::<Vec<_>>())
 }

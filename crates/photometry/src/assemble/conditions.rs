@@ -20,8 +20,7 @@ pub(super) struct Conditions<'a> {
 impl Conditions<'_> {
     /// Whether a column has a value for each source, as it has in a table with a row for each.
     fn is_of_each_source(&self, kind: ConditionKind) -> bool {
-        use ConditionKind::{Peak, Position, Sky};
-        self.rows.stars(self.layout).is_some() && matches!(kind, Position | Sky | Peak)
+        self.rows.stars(self.layout).is_some() && kind.is_of_each_source()
     }
 
     /// `None` if the column is empty.

@@ -39,7 +39,7 @@ pub(super) fn find(field: &Field) -> Vec<bool> {
     copied
 }
 
-/// The later frame of each pair, if nearly all frames come of a night come in equal pairs at one
+/// The later frame of each pair, if nearly all frames of a night come in equal pairs at one
 /// distance in time.
 fn on_another_clock(field: &Field) -> Option<Vec<usize>> {
     let times = &field.times;

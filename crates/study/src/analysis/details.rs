@@ -108,6 +108,16 @@ fn source_curve(field: &ScreenedField, source: usize) -> SourceCurve {
         _ if design.stars.contains(&source) => Role::Comparison,
         _ => Role::Screened,
     };
+    let [frames, groups] = frames_and_groups(curves, source);
+    let mean = measure::mean(&Vec::from_iter(frames.iter().map(|frame| frame.mag)));
+    let residuals = field.residuals[source].clone();
+    let set_aside = if source == 0 { field.set_aside.clone() } else { Vec::new() };
+    SourceCurve { source, role, mean, frames, groups, set_aside, residuals }
+}
+
+/// A source's differential curve frame by frame, and its group means with their standard errors.
+pub fn frames_and_groups(curves: &Curves, source: usize) -> [Vec<Point>; 2] {
+    let design = curves.design();
     let (mags, errors) = (curves.differential(source), curves.differential_errors(source));
     let (mut frames, mut groups) = (Vec::new(), Vec::new());
     for (members, group) in design.groups.ranges().iter().zip(1..) {
@@ -124,18 +134,21 @@ fn source_curve(field: &ScreenedField, source: usize) -> SourceCurve {
             error,
         });
     }
-    let (mean, residuals) = (measure::mean(&mags), field.residuals[source].clone());
-    let set_aside = if source == 0 { field.set_aside.clone() } else { Vec::new() };
-    SourceCurve { source, role, mean, frames, groups, set_aside, residuals }
+    [frames, groups]
 }
 
-fn error_model(curves: &Curves) -> Option<ErrorModel> {
-    let fit = EnhancedF::default().steps(curves, curves.design().stars.len()).ok()?;
+/// Points along the error fit of the enhanced F, as mean magnitude and scatter.
+pub fn error_fit_line(fit: &EnhancedFSteps) -> Vec<(f64, f64)> {
     let means = fit.comparisons.iter().map(|star| star.mean);
     let [low, high] = [f64::min, f64::max].map(|pick| means.clone().fold(fit.target.mean, pick));
     let along =
         (0..=MODEL_PIECES).map(|point| low + (high - low) * point as f64 / MODEL_PIECES as f64);
-    let line = along.map(|mean| (mean, fit.s0 + fit.a * libm::exp(mean))).collect();
+    along.map(|mean| (mean, fit.s0 + fit.a * libm::exp(mean))).collect()
+}
+
+fn error_model(curves: &Curves) -> Option<ErrorModel> {
+    let fit = EnhancedF::default().steps(curves, curves.design().stars.len()).ok()?;
+    let line = error_fit_line(&fit);
     let stacked = fit.comparisons.iter().flat_map(|star| {
         let scaled = |mag| (star.source, mag, (mag - star.mean) * fit.target.fitted / star.fitted);
         curves.differential(star.source).into_iter().map(scaled)

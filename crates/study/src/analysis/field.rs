@@ -1,6 +1,6 @@
 //! One night's field, once its stars are settled.
 
-use microvar_stats::field::{Curve, Evidence, LEAST_STARS};
+use microvar_stats::field::{Cause, Curve, Evidence, LEAST_STARS};
 use microvar_stats::{Alpha, Curves, Indices};
 
 use crate::stars::{anova_of_stars, assess, steady_stars};
@@ -31,8 +31,8 @@ pub(super) struct ScreenedField<'a> {
     pub(super) curves: Curves,
     /// The calibrated test of the target.
     pub(super) evidence: Option<Evidence>,
-    /// Whether a condition takes away the significance of the target's change.
-    pub(super) is_explained: bool,
+    /// The condition that takes away the significance of the target's change, if any does.
+    pub(super) cause: Option<Cause>,
     /// The target's frames that the verdict sets aside, and the frames in which the reference star is wild.
     pub(super) set_aside: Vec<usize>,
     pub(super) reference_outliers: Vec<usize>,
@@ -77,8 +77,9 @@ impl<'a> ScreenedField<'a> {
                 night,
                 curves: curves.clone(),
                 evidence: evidence[0],
-                is_explained: evidence[0]
-                    .is_some_and(|target| verdict::is_explained(target.into(), alpha)),
+                cause: evidence[0]
+                    .filter(|&target| verdict::is_explained(target.into(), alpha))
+                    .and_then(|target| target.cause),
                 set_aside: model.set_aside(0, evidence[0]),
                 reference_outliers: curves.reference().map(wild).unwrap_or_default(),
                 detectable: model.detectable_amplitude(0, alpha),

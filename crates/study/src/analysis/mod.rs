@@ -17,7 +17,9 @@ mod tests;
 mod ties;
 
 pub use amplitudes::Amplitudes;
-pub use details::{Details, ErrorModel, Point, Role, SourceCurve};
+pub use details::{
+    Details, ErrorModel, Point, Role, SourceCurve, error_fit_line, frames_and_groups,
+};
 pub use duty_cycle::{DutyCycle, SampleDutyCycle};
 pub use field::StarResult;
 pub use long_term::LongTerm;

@@ -134,10 +134,7 @@ impl NightResult {
             tested_etas: tested_etas(request, &field.curves, stars),
             tests,
             details: request.details.then(|| Details::new(&field)),
-            cause: field
-                .evidence
-                .and_then(|evidence| evidence.cause)
-                .filter(|_| field.is_explained),
+            cause: field.cause,
             residuals: field.residuals[0].clone(),
             set_aside: field.set_aside,
             stars: field.stars,

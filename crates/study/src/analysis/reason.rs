@@ -42,7 +42,7 @@ fn seen(change: Change, scatter_ratio: Option<f64>) -> String {
 /// `rejecting` are the formal tests that reject a constant source.
 pub(super) fn of(field: &ScreenedField, verdict: Verdict, rejecting: &[&NamedTest]) -> String {
     let (target, frames) = (field.night.name(0), field.curves.design().frames());
-    let Some(Evidence { p, p_of_change, change, cause, scatter_ratio, plain, untested, .. }) =
+    let Some(Evidence { p, p_of_change, change, scatter_ratio, plain, untested, .. }) =
         field.evidence
     else {
         let why = if frames < LEAST_FRAMES {
@@ -60,7 +60,7 @@ pub(super) fn of(field: &ScreenedField, verdict: Verdict, rejecting: &[&NamedTes
     };
     let mut text = match verdict {
         Verdict::Variable => format!("{target} {does}, beyond what {usual} can explain (p = {p})."),
-        Verdict::PossiblyVariable if let Some(cause) = cause.filter(|_| field.is_explained) => {
+        Verdict::PossiblyVariable if let Some(cause) = field.cause => {
             format!(
                 "{target} {does} (p = {}), but {} can explain that (with it, p = {p}).",
                 shown_probability(p_of_change),
